@@ -1,0 +1,1 @@
+"""Markets: exact numbers, valuations, class tests and the optimum."""

@@ -1,0 +1,36 @@
+"""A market with what is known about it, each fact worked out at most once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from verify.market.classes import ClassTests
+from verify.market.market import Market
+from verify.market.optimum import Optimum
+from verify.market.scaled import Scaled
+from verify.runtime.errors import InputError, plain, quote
+
+
+class Study:
+    def __init__(self, market: Market, scaled: Scaled | None = None) -> None:
+        """`scaled`, if given, is the same market, already converted."""
+        if not isinstance(market, Market):
+            raise InputError(f"expected a Market, found {quote(market)}; use verify.load or verify.from_dict")
+        self.market = market
+        self.scaled = scaled or Scaled.of(market)
+        self.optimum = Optimum(self.scaled)
+
+    @cached_property
+    def tests(self) -> list[ClassTests]:
+        return [
+            ClassTests(form, self.market.items, self.scaled.scale, buyer.valuation.kind)
+            for form, buyer in zip(self.scaled.forms, self.market.buyers)
+        ]
+
+    def outside(self, name: str) -> str | None:
+        """The first buyer outside a class, with the witness, in words; None if all are in it."""
+        for buyer, tests in zip(self.market.buyers, self.tests):
+            witness = tests.witness(name)
+            if witness:
+                return f"buyer {plain(buyer.name)} is not {name.replace('gross-', 'gross ')}: {witness.reason}"
+        return None

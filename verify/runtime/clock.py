@@ -1,0 +1,88 @@
+"""Time limits and progress.
+
+Long loops call `tick()`, compiled kernels work in short slices, and Z3 is told `seconds_left()`.
+The clock only ever ends work; no answer is computed from it.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from time import monotonic
+
+from verify.runtime.errors import OutOfTime
+
+_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_GRACE = 0.5
+
+
+def tick() -> None:
+    """Raise OutOfTime if the time limit has passed."""
+    deadline = _deadline.get()
+    if deadline is not None and monotonic() > deadline:
+        raise OutOfTime
+
+
+def seconds_left() -> float | None:
+    deadline = _deadline.get()
+    return None if deadline is None else max(0.0, deadline - monotonic())
+
+
+def share_of_time(parts: float) -> float | None:
+    """One of `parts` equal shares of the time that is left."""
+    left = seconds_left()
+    return None if left is None else left / parts
+
+
+@contextmanager
+def limit(seconds: float | None) -> Iterator[None]:
+    """Allow the block `seconds`, or less if an outer limit ends sooner."""
+    outer = _deadline.get()
+    deadline = outer if seconds is None else monotonic() + seconds
+    token = _deadline.set(deadline if outer is None or deadline is None else min(outer, deadline))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextmanager
+def hard_limit(seconds: float | None) -> Iterator[None]:
+    """`limit`, with an alarm behind it for code that never ticks: a first compilation, or a user's pricer."""
+    armed = (
+        seconds is not None
+        and seconds < 1e8
+        and hasattr(signal, "setitimer")
+        and threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
+    )
+    with limit(seconds):
+        try:
+            if armed and seconds is not None:
+                signal.signal(signal.SIGALRM, lambda *_: tick())
+                signal.setitimer(signal.ITIMER_REAL, seconds + _GRACE, _GRACE)
+            yield
+        finally:
+            if armed:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+
+
+@contextmanager
+def listening(listener: Callable[[str], None] | None) -> Iterator[None]:
+    """Send the block's progress messages to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def progress(message: str) -> None:
+    listener = _listener.get()
+    if listener is not None:
+        listener(message)
