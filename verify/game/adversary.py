@@ -1,0 +1,126 @@
+"""The adversary: the worst run over every order and tie-break, with equal states folded together."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Hashable, Iterator
+
+from verify.game.demand import STRICTEST, Option, Rules, demand, options, still_demanded
+from verify.game.offers import Move, Policy, Posted, Run, Strategy
+from verify.market.scaled import MAX_STATES, Scaled
+from verify.market.sets import members
+from verify.runtime.clock import progress, tick
+from verify.runtime.errors import TooLarge
+
+MAX_BUYERS = 62
+_KERNEL = "verify.game.adversary_kernel"
+_PLAIN_STATES = 5000  # about as long as it takes to load the kernel
+
+State = tuple[int, int, Hashable]
+
+
+class Tree:
+    """The plain adversary. A state is the buyers to come, the items left and the seller's memory."""
+
+    def __init__(self, market: Scaled, policy: Policy, rules: Rules = STRICTEST, budget: int = MAX_STATES) -> None:
+        if market.n > MAX_BUYERS:
+            raise TooLarge(f"the game has {market.n:,} buyers; the limit is {MAX_BUYERS}")
+        self.market, self.policy, self.rules, self.budget = market, policy, rules, budget
+        self.start: State = (market.everyone, market.everything, None)
+        self.worst: dict[State, int] = {}
+        self.posted: dict[State, Posted] = {}
+
+    def moves(self, state: State) -> Iterator[tuple[Move, State]]:
+        buyers, items, memory = state
+        posted, memory = self.policy(*state) if buyers and items else (Posted(), memory)
+        self.posted[state] = posted
+        for i in members(buyers):
+            for _, chosen, value in demand(self.market.forms[i], posted, self.rules):
+                takes = posted.goods(chosen)
+                yield Move(i, posted, takes, value), (buyers ^ 1 << i, items ^ takes, memory)
+
+    def value(self, state: State) -> int:
+        """The least welfare still to come."""
+        if not state[0] or not state[1]:
+            return 0
+        if state not in self.worst:
+            _visit(len(self.worst), self.budget)
+            self.worst[state] = min([move.value + self.value(after) for move, after in self.moves(state)])
+        return self.worst[state]
+
+    def run(self) -> Run:
+        state, moves = self.start, []
+        while state[0]:
+            worst = self.value(state)
+            move, state = next((m, after) for m, after in self.moves(state) if m.value + self.value(after) == worst)
+            moves.append(move)
+        return Run(tuple(moves))
+
+
+def _visit(states: int, budget: int) -> None:
+    tick()
+    if states >= budget:
+        raise TooLarge(f"the game has more than the limit of {budget:,} states")
+    if states % 4096 == 4095:
+        progress(f"adversary: {states + 1:,} states")
+
+
+def plain_static(ranked: list[list[Option]], margin: int, budget: int = MAX_STATES) -> Callable[[int, int], int]:
+    """The least welfare to come under static prices, as a function of the buyers and the offers left."""
+    worst: dict[tuple[int, int], int] = {}
+
+    def value(buyers: int, left: int) -> int:
+        if buyers and (buyers, left) not in worst:
+            _visit(len(worst), budget)
+            worst[buyers, left] = min(
+                [
+                    option.value + value(buyers ^ 1 << i, left ^ option.chosen)
+                    for i in members(buyers)
+                    for option in still_demanded(ranked[i], left, margin)
+                ]
+            )
+        return worst[buyers, left] if buyers else 0
+
+    return value
+
+
+def _static_values(market: Scaled, posted: Posted, ranked: list[list[Option]], margin: int) -> Callable[[int, int], int]:
+    if not market.fits_int64 or market.n + len(posted.masks) > MAX_BUYERS:
+        return plain_static(ranked, margin)
+    if _KERNEL not in sys.modules and market.n <= 11:
+        value = plain_static(ranked, margin, _PLAIN_STATES)
+        try:
+            value(market.everyone, (1 << len(posted.masks)) - 1)
+        except TooLarge:
+            pass
+        else:
+            return value
+    from verify.game.adversary_kernel import StaticGame
+
+    return StaticGame(ranked, margin, len(posted.masks)).value
+
+
+def _static_run(market: Scaled, posted: Posted, rules: Rules) -> Run:
+    if market.n > MAX_BUYERS:
+        raise TooLarge(f"the game has {market.n:,} buyers; the limit is {MAX_BUYERS}")
+    ranked, margin = [options(form, posted, rules) for form in market.forms], rules.margin(posted)
+    value = _static_values(market, posted, ranked, margin)
+    buyers, left, moves = market.everyone, (1 << len(posted.masks)) - 1, []
+    while buyers:
+        worst = value(buyers, left)
+        i, option = next(
+            (i, option)
+            for i in members(buyers)
+            for option in still_demanded(ranked[i], left, margin)
+            if option.value + value(buyers ^ 1 << i, left ^ option.chosen) == worst
+        )
+        moves.append(Move(i, posted.within(posted.goods(left)), posted.goods(option.chosen), option.value))
+        buyers, left = buyers ^ 1 << i, left ^ option.chosen
+    return Run(tuple(moves))
+
+
+def worst_run(market: Scaled, strategy: Strategy, rules: Rules = STRICTEST, budget: int = MAX_STATES) -> Run:
+    """The first run, in file order, of least welfare. `budget` caps the states of a dynamic seller's game."""
+    if isinstance(strategy, Posted):
+        return _static_run(market, strategy, rules)
+    return Tree(market, strategy, rules, budget).run()
