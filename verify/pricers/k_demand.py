@@ -1,0 +1,127 @@
+"""Optimal dynamic bundle prices for k-demand buyers who agree on the value of each item that they want.
+
+Bundles only ever merge, so the seller's memory, the bundles made so far, is part of the state.
+
+Repair. E3: the printed ε need only be below the least value, so its powers need not fall. With ε at most 1/2 each
+power exceeds the sum of the later ones, and with ε at most half the least value they all together stay below it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from fractions import Fraction
+from functools import cached_property
+
+from verify.game.offers import Policy, Posted
+from verify.market.classes import braces
+from verify.market.forms import MAX_MENU, Bids, Form, TopK, as_top_k
+from verify.market.optimum import Optimum
+from verify.market.scaled import Scaled
+from verify.market.sets import members, pick, singles, total
+from verify.market.study import Study
+from verify.pricers import graphs
+from verify.pricers.working import Arc, Explanation, PricerFailure
+from verify.runtime.errors import TooLarge, plain
+
+
+def refusal(study: Study) -> str | None:
+    market, names = study.scaled, [plain(name) for name in study.market.buyer_names]
+    if market.top_k is None:
+        i, form = next((i, form) for i, form in enumerate(market.forms) if as_top_k(form, market.m) is None)
+        return f"buyer {names[i]} is not k-demand: {_not_top_k(study, form)}"
+    for item, column in zip(study.market.items, zip(*(form.weights for form in market.top_k))):
+        values = sorted(set(column) - {0})
+        if len(values) > 1:
+            one, other = (f"{market.exact(value)} to buyer {names[column.index(value)]}" for value in values[:2])
+            return f"the values are not item-dependent: {plain(item)} is worth {one} and {other}"
+    return None
+
+
+def _not_top_k(study: Study, form: Form) -> str:
+    k = max(map(int.bit_count, form.menu))
+    top = TopK(k, [form.value(1 << j) for j in range(study.scaled.m)])
+    odd = next((s for s in form.menu if top.value(s) != form.value(s)), None) or next(
+        s for s in top.menu if top.value(s) != form.value(s)
+    )
+    return (
+        f"she has a use for {k} items at once, yet {braces(pick(study.market.items, odd))} is worth "
+        f"{study.scaled.exact(form.value(odd))}, not {study.scaled.exact(top.value(odd))}"
+    )
+
+
+def _tight(form: TopK, bundles: tuple[int, ...]) -> Form:
+    """The buyer, allowed only sets of bundles in which every item counts in full."""
+    if all(bundle.bit_count() == 1 for bundle in bundles):
+        return form.over(bundles)
+    sets = [(0, 0)]
+    for b, bundle in enumerate(bundles):
+        if not bundle & ~form.support:
+            sets += [(chosen | 1 << b, held | bundle) for chosen, held in sets if (held | bundle).bit_count() <= form.k]
+            if len(sets) > MAX_MENU:
+                raise TooLarge(f"a buyer chooses among more than {MAX_MENU:,} sets, which is the limit")
+    return Bids([(chosen, total(form.weights, held)) for chosen, held in sets])
+
+
+class _Round:
+    """The paper's steps 1 to 5 in one state."""
+
+    def __init__(self, study: Study, buyers: int, items: int, merges: tuple[int, ...]) -> None:
+        self.forms = pick(study.scaled.top_k or [], buyers)
+        kept = [bundle for bundle in merges if bundle & items]
+        bundles = tuple(sorted((*kept, *singles(items & ~sum(kept))), key=lambda bundle: bundle & -bundle))
+        tight = Optimum(Scaled([_tight(form, bundles) for form in self.forms], len(bundles))).allocation
+        self.parts = [total(bundles, chosen) for chosen in tight]
+        self.values = [form.value(part) for form, part in zip(self.forms, self.parts)]
+        idle = [bundle for bundle in kept if not bundle & sum(self.parts)]
+        self.merges = tuple(sorted(bundle for bundle in (*self.parts, *idle) if bundle.bit_count() > 1))
+
+    @cached_property
+    def arcs(self) -> list[graphs.Edge]:
+        """The relation graph: from i to j if i values j's bundle as much as j does."""
+        return [
+            (i, j)
+            for i, form in enumerate(self.forms)
+            for j, part in enumerate(self.parts)
+            if i != j and not part & ~form.support and part.bit_count() <= form.k
+        ]
+
+    @property
+    def order(self) -> list[int]:
+        return graphs.order_without_cycles(len(self.forms), self.arcs)
+
+
+def _epsilon(study: Study, as_printed: bool) -> Fraction:
+    least = min((w for form in study.scaled.top_k or [] for w in form.weights if w), default=study.scaled.scale)
+    half = study.scaled.exact(least) / 2
+    return half if as_printed else min(half, Fraction(1, 2))
+
+
+def build(study: Study, as_printed: bool = False) -> Policy:
+    epsilon, scale = _epsilon(study, as_printed), study.scaled.scale
+
+    def policy(buyers: int, items: int, memory: Hashable) -> tuple[Posted, Hashable]:
+        now = _Round(study, buyers, items, memory if isinstance(memory, tuple) else ())
+        offers = [
+            (now.parts[i], now.values[i] - epsilon**rank * scale) for rank, i in enumerate(now.order, 1) if now.parts[i]
+        ]
+        for part, price in offers:
+            if price < 0:
+                raise PricerFailure(
+                    f"as printed, ε = {epsilon} gives {braces(pick(study.market.items, part))} "
+                    f"the negative price {price / scale} (erratum E3)"
+                )
+        return Posted.of(offers), now.merges
+
+    return policy
+
+
+def explain(study: Study, buyers: int, items: int, as_printed: bool = False) -> Explanation:
+    now = _Round(study, buyers, items, ())
+    paths = graphs.distances(len(now.parts), dict.fromkeys(now.arcs, 1))
+    return Explanation(
+        "relation graph",
+        tuple(braces(pick(study.market.items, part)) for part in now.parts),
+        tuple(study.market.buyer_names[i] for i in members(buyers)),
+        tuple(Arc(i, j, None, (j, i) in paths) for i, j in now.arcs),
+        (("ε", _epsilon(study, as_printed)),),
+    )

@@ -1,0 +1,132 @@
+"""The pricers by name: what each needs, promises and posts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from verify.game.offers import Policy, Posted, Strategy, as_policy
+from verify.market.classes import braces
+from verify.market.optimum import Allocation
+from verify.market.sets import pick
+from verify.market.study import Study
+from verify.pricers import custom, half, k_demand, matching, substitutes, superadditive
+from verify.pricers.working import Explanation, PricerFailure
+from verify.runtime.errors import InputError, unknown
+from verify.runtime.plugins import load_function
+
+
+@dataclass(frozen=True)
+class Setup:
+    study: Study
+    as_printed: bool = False
+    partition: Allocation | None = None
+
+    @property
+    def parts(self) -> Allocation:
+        return self.study.optimum.allocation if self.partition is None else self.partition
+
+
+@dataclass(frozen=True)
+class Pricer:
+    name: str
+    scheme: str
+    promise: Fraction | None
+    refusal: Callable[[Study], str | None]
+    build: Callable[[Setup], Strategy]
+    explain: Callable[[Setup, int, int], Explanation] | None = None
+
+    def strategy(self, setup: Setup) -> Strategy:
+        """What it posts. Refuses, with the witness, a market outside its class; a failure names the state."""
+        if reason := self.refusal(setup.study):
+            raise InputError(f"the pricer {self.name} does not apply: {reason}")
+        market, scaled = setup.study.market, setup.study.scaled
+
+        def failure(buyers: int, items: int, memory: Hashable, error: PricerFailure) -> PricerFailure:
+            state = f"buyers {braces(pick(market.buyer_names, buyers))} to come and items "
+            state += f"{braces(pick(market.items, items))} left"
+            state += f", remembering {memory!r:.200}" if self.promise is None and memory is not None else ""
+            return PricerFailure(f"the pricer {self.name} failed with {state}: {error}")
+
+        try:
+            built = self.build(setup)
+        except PricerFailure as error:
+            raise failure(scaled.everyone, scaled.everything, None, error) from None
+        if isinstance(built, Posted):
+            return built
+
+        def policy(buyers: int, items: int, memory: Hashable) -> tuple[Posted, Hashable]:
+            try:
+                return built(buyers, items, memory)
+            except PricerFailure as error:
+                raise failure(buyers, items, memory, error) from error.__cause__
+
+        return policy
+
+    def for_single_runs(self, setup: Setup, strategy: Strategy) -> Policy:
+        """The strategy, or for a large matching market the sale that repairs its prices as it goes."""
+        scaled = setup.study.scaled
+        if self is PRICERS["matching"] and scaled.matrix and max(scaled.n, scaled.m) > matching.PLAIN_SIZE:
+            from verify.pricers.sale import running_policy
+
+            return running_policy(scaled.matrix, setup.as_printed)
+        return as_policy(strategy)
+
+
+PRICERS = {
+    pricer.name: pricer
+    for pricer in (
+        Pricer(
+            "matching",
+            "dynamic-item",
+            Fraction(1),
+            matching.refusal,
+            lambda s: matching.build(s.study, s.as_printed),
+            lambda s, buyers, items: matching.explain(s.study, buyers, items, s.as_printed),
+        ),
+        Pricer(
+            "substitutes",
+            "static-item",
+            Fraction(1),
+            substitutes.refusal,
+            lambda s: substitutes.build(s.study, s.as_printed),
+            lambda s, *_: substitutes.explain(s.study, s.as_printed),
+        ),
+        Pricer(
+            "superadditive",
+            "static-bundle",
+            Fraction(1),
+            superadditive.refusal,
+            lambda s: superadditive.build(s.study),
+            lambda s, *_: superadditive.explain(s.study),
+        ),
+        Pricer(
+            "k-demand",
+            "dynamic-bundle",
+            Fraction(1),
+            k_demand.refusal,
+            lambda s: k_demand.build(s.study, s.as_printed),
+            lambda s, buyers, items: k_demand.explain(s.study, buyers, items, s.as_printed),
+        ),
+        Pricer(
+            "half",
+            "static-bundle",
+            Fraction(1, 2),
+            lambda _: None,
+            lambda s: half.build(s.study, s.parts),
+            lambda s, *_: half.explain(s.study, s.parts),
+        ),
+    )
+}
+
+
+def find(pricer: str | custom.CustomPricer) -> Pricer:
+    """A built-in pricer by name, or a user's, as a function or as `module:function`."""
+    if isinstance(pricer, str) and ":" not in pricer:
+        if pricer not in PRICERS:
+            raise unknown("pricer", pricer, [*PRICERS, "module:function"])
+        return PRICERS[pricer]
+    function = load_function(pricer) if isinstance(pricer, str) else pricer
+    name = pricer if isinstance(pricer, str) else getattr(pricer, "__name__", "custom")
+    return Pricer(name, "dynamic-bundle", None, lambda _: None, lambda s: custom.build(s.study.market, function))

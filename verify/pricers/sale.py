@@ -1,0 +1,176 @@
+"""The matching pricer at scale: a running sale that repairs its matching after each arrival."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from verify.game.offers import Policy, Posted
+from verify.market.market import Market, check_sides, item_names
+from verify.market.matching import Matrix
+from verify.market.matching_kernel import Matching, as_array
+from verify.market.sets import members
+from verify.market.study import Study
+from verify.pricers.matching import refusal
+from verify.pricers.sale_kernel import good_prices
+from verify.runtime.errors import InputError, quote, unknown
+from verify.runtime.jit import Ints
+
+
+class Engine:
+    """The sale on row and column numbers. The matrix is padded to a square; columns from `width` on are dummies."""
+
+    def __init__(self, values: Ints, items: Sequence[int]) -> None:
+        height, self.width = values.shape
+        self.items, size = items, max(values.shape)
+        if height != self.width:
+            padded = np.zeros((size, size), values.dtype)
+            padded[:height, : self.width] = values
+            values = padded
+        self.matching = Matching(values)
+        self._prices: Ints | None = None
+
+    @classmethod
+    def at(cls, values: Matrix, buyers: int, items: int) -> Engine:
+        """A sale that starts in the given state."""
+        columns = list(members(items))
+        rows = as_array([values[i] for i in members(buyers)]) if buyers else np.zeros((0, items.bit_length()), np.int64)
+        return cls(np.ascontiguousarray(rows[:, columns]), columns)
+
+    def matched(self) -> list[int]:
+        return list(self.matching.column_of.tolist())
+
+    def prices(self, as_printed: bool = False) -> tuple[Ints, Ints, int]:
+        """The columns on sale, their prices, and the prices' unit."""
+        if self._prices is None:
+            self._prices = good_prices(self.matching)
+        columns = self.matching.columns
+        real = columns < self.width
+        return columns[real], 2 * self._prices[real] + (0 if as_printed else 1), 2 * (len(columns) + 1)
+
+    def posted(self, as_printed: bool) -> Posted:
+        columns, prices, unit = self.prices(as_printed)
+        return Posted(tuple([1 << self.items[j] for j in columns.tolist()]), tuple(prices.tolist()), unit)
+
+    def record(self, row: int, column: int | None) -> None:
+        """A buyer leaves, with an item or with none."""
+        own = int(self.matching.column_of[row])
+        if column is not None or own >= self.width:
+            self.matching.remove(row, own if column is None else column)
+        else:  # her item was worth 0 to her, so she can stay on as a dummy buyer and the duals still hold
+            self.matching.weights[row] = 0
+        self._prices = None
+
+
+def running_policy(values: Matrix, as_printed: bool) -> Policy:
+    """The matching pricer for single runs: its memory is the engine, which each arrival changes."""
+
+    def policy(buyers: int, items: int, memory: Hashable) -> tuple[Posted, Hashable]:
+        if isinstance(memory, tuple) and (sold := memory[3] ^ items).bit_count() <= 1:
+            engine, rows, before, _ = memory
+            column = engine.items.index(sold.bit_length() - 1) if sold else None
+            engine.record(rows.index((before ^ buyers).bit_length() - 1), column)
+        else:
+            engine, rows = Engine.at(values, buyers, items), members(buyers)
+        return engine.posted(as_printed), (engine, rows, buyers, items)
+
+    return policy
+
+
+class Sale:
+    """A sale to unit-demand buyers that ends at the optimum, whatever the order and the tie-breaks.
+
+    >>> sale = Sale.from_matrix([[3, 2], [3, 0]])
+    >>> sale.demand("1"), sale.demand("2")
+    (('b',), ('a',))
+    >>> sale.buy("1", "b")
+    >>> sale.buy("2", "a")
+    >>> sale.welfare
+    Fraction(5, 1)
+    """
+
+    def __init__(self, market: Market) -> None:
+        study = Study(market)
+        if reason := refusal(study):
+            raise InputError(f"a running sale needs unit-demand buyers, but {reason}")
+        values = as_array(study.scaled.matrix).reshape(len(market.buyers), len(market.items))
+        self._open(values, market.buyer_names, market.items, market.scale)
+
+    @classmethod
+    def from_matrix(cls, values: Any) -> Sale:
+        """Buyers in rows, named as by `Market.from_matrix`. A numpy array of integers is used without conversion."""
+        if not (isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind == "i"):
+            return cls(Market.from_matrix(values))
+        check_sides(*values.shape)
+        if values.min(initial=0) < 0:
+            row, column = np.argwhere(values < 0)[0]
+            raise InputError(f"row {row + 1}, column {column + 1}: {values[row, column]} is negative; use 0 or more")
+        sale = cls.__new__(cls)
+        sale._open(as_array(values).copy(), [str(i + 1) for i in range(len(values))], item_names(values.shape[1]), 1)
+        return sale
+
+    def _open(self, values: Ints, buyers: Sequence[str], items: Sequence[str], scale: int) -> None:
+        self._engine, self._items, self._scale = Engine(values, range(len(items))), items, scale
+        self._rows = {name: i for i, name in enumerate(buyers)}
+        self._columns = {name: j for j, name in enumerate(items)}
+        self._gone: set[str] = set()
+        self._welfare = 0
+        self.optimum = Fraction(sum(self._engine.matching.utility.tolist() + self._engine.matching.price.tolist()), scale)
+
+    @property
+    def welfare(self) -> Fraction:
+        """The value of what has been bought so far."""
+        return Fraction(self._welfare, self._scale)
+
+    @property
+    def buyers(self) -> tuple[str, ...]:
+        """Those still to come."""
+        return tuple(self._rows)
+
+    @property
+    def matching(self) -> dict[str, str]:
+        """A best assignment of the unsold items to the buyers still to come."""
+        matched = self._engine.matched()
+        return {name: self._items[matched[i]] for name, i in self._rows.items() if matched[i] < len(self._items)}
+
+    def prices(self) -> dict[str, Fraction]:
+        """The prices to post now."""
+        columns, prices, unit = self._engine.prices()
+        exact = {price: Fraction(price, unit * self._scale) for price in set(prices.tolist())}
+        return {self._items[j]: exact[price] for j, price in zip(columns.tolist(), prices.tolist())}
+
+    def demand(self, buyer: str) -> tuple[str | None, ...]:
+        """What the buyer may choose at the present prices; None stands for walking away."""
+        if buyer in self._gone:
+            raise InputError(f"buyer {quote(buyer)} has already left")
+        if buyer not in self._rows:
+            raise unknown("buyer", buyer, self._rows)
+        columns, prices, unit = self._engine.prices()
+        utilities = self._engine.matching.weights[self._rows[buyer], columns] * unit - prices
+        best = utilities.max(initial=0)
+        return (*(self._items[j] for j in columns[utilities == best].tolist()), *([] if best else [None]))
+
+    def buy(self, buyer: str, item: str) -> None:
+        """Record a purchase. An impossible one raises InputError and changes nothing."""
+        if item not in self._columns:
+            raise unknown("item", item, self._columns)
+        if self._columns[item] not in self._engine.matching.columns:
+            raise InputError(f"item {quote(item)} is already sold")
+        self._leave(buyer, item)
+
+    def walk_away(self, buyer: str) -> None:
+        """Record that a buyer left with nothing."""
+        self._leave(buyer, None)
+
+    def _leave(self, buyer: str, item: str | None) -> None:
+        allowed = self.demand(buyer)
+        if item not in allowed:
+            did, would = (("walk away" if x is None else f"buy {quote(x)}") for x in (item, allowed[0]))
+            raise InputError(f"buyer {quote(buyer)} would not {did} at these prices; she would rather {would}")
+        row, column = self._rows.pop(buyer), None if item is None else self._columns[item]
+        self._gone.add(buyer)
+        self._welfare += 0 if column is None else int(self._engine.matching.weights[row, column])
+        self._engine.record(row, column)
