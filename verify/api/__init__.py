@@ -1,0 +1,1 @@
+"""The calls behind the commands, in names and Fractions. `verify` exports them."""

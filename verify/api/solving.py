@@ -1,0 +1,193 @@
+"""`solve`: the best guarantee of each scheme, with the facts about the market that go with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from fractions import Fraction
+from types import MappingProxyType
+
+from verify.api.results import Guarantee, PricerVerdict, Solution, Walrasian, allocation_of, offers_of, steps_of
+from verify.game.offers import Posted
+from verify.market import numbers
+from verify.market.classes import CLASSES
+from verify.market.fields import Weights
+from verify.market.market import Market
+from verify.market.numbers import Number
+from verify.market.scaled import MAX_STATES
+from verify.market.study import Study
+from verify.market.walrasian import walrasian_prices
+from verify.pricers.registry import PRICERS, Pricer, Setup
+from verify.runtime import clock
+from verify.runtime.errors import Disagreement, InputError, OutOfTime, TooLarge, at
+from verify.solver.board import MAX_SIDE, Board, Lower, checked_schemes, weaker
+from verify.solver.theorems import static_item_bound
+
+DEFAULT_TIMEOUT = 60
+_REPLAYED_STATES = 6000  # past this, a dynamic pricer's guarantee is taken from its theorem
+
+
+def checked_share(at_least: Number | None) -> Fraction | None:
+    with at("at-least"):
+        return None if at_least is None else numbers.share(at_least)
+
+
+def checked_timeout(timeout: float | None) -> float | None:
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"timeout: {timeout} is not a positive number of seconds")
+    return None if timeout is None or timeout > 10**9 else float(timeout)
+
+
+@contextmanager
+def _if_quick(parts: int) -> Iterator[None]:
+    """Work that the answer can do without: it gets a share of the time, and may fail to finish."""
+    with suppress(OutOfTime, TooLarge), clock.limit(clock.share_of_time(parts)):
+        yield
+
+
+class _Work:
+    """Everything found so far, so that a result can be made whenever time runs out."""
+
+    def __init__(self, market: Market, schemes: Sequence[str], share: Fraction | None, certify: bool) -> None:
+        self.market, self.schemes, self.share, self.certify = market, schemes, share, certify
+        self.study: Study | None = None
+        self.board: Board | None = None
+        self.unique: bool | None = None
+        self.walrasian = Walrasian(None)
+        self.pricers: dict[str, PricerVerdict | None] = {}
+
+    def run(self) -> None:
+        clock.progress("the optimum")
+        study = self.study = Study(self.market)
+        board = self.board = Board(study.scaled, study.optimum.value)
+        self._side_facts(study, 8)
+        for pricer in sorted(PRICERS.values(), key=lambda pricer: pricer.scheme.startswith("dynamic")):
+            with _if_quick(2 if self.certify else 6):
+                self._try(study, board, pricer)
+        forms = study.scaled.top_k
+        if forms and not self.certify and max(study.scaled.n, study.scaled.m) > MAX_SIDE:
+            with _if_quick(2):
+                board.raise_to("static-item", static_item_bound(study, forms))
+        board.settle(self.schemes, self.share)
+        self._side_facts(study, 4)
+
+    def _side_facts(self, study: Study, parts: int) -> None:
+        clock.progress("uniqueness, Walrasian prices and classes")
+        with _if_quick(parts):
+            self.unique = study.optimum.unique
+        with _if_quick(parts):
+            if self.walrasian.exists is None:
+                found = walrasian_prices(study.scaled, study.optimum.allocation)
+                prices = found and Weights(zip(self.market.items, found[0]))
+                self.walrasian = Walrasian(True, prices, found[1]) if found else Walrasian(False)
+        with _if_quick(parts):
+            for name in CLASSES:
+                for tests in study.tests:
+                    with suppress(TooLarge):
+                        tests.witness(name)
+
+    def _try(self, study: Study, board: Board, pricer: Pricer) -> None:
+        """Replay a pricer that applies. If the adversary cannot follow it, its theorem stands in."""
+        clock.progress(f"the pricer {pricer.name}")
+        if pricer.promise is None or pricer.refusal(study):
+            self.pricers[pricer.name] = None
+            return
+        verdict = self.pricers[pricer.name] = PricerVerdict(pricer.name, pricer.scheme, pricer.promise, None)
+        useful = [scheme for scheme in self.schemes if weaker(pricer.scheme, scheme)]
+        dynamic, promised = pricer.scheme.startswith("dynamic"), board.needed(pricer.promise)
+        if dynamic and not useful:
+            return
+        must = self.certify and any(board.lower[scheme].value < promised for scheme in useful)
+        budget, strategy = MAX_STATES if must else _REPLAYED_STATES, None
+        try:
+            strategy = pricer.strategy(Setup(study))
+            if dynamic and 1 << study.scaled.n > budget:
+                raise TooLarge("the game is too large to replay")
+            worst = board.replay(pricer.scheme, strategy, pricer.name, budget)
+        except (OutOfTime, TooLarge):
+            if not self.certify and (strategy is not None or pricer.scheme != "static-item"):
+                board.raise_to(pricer.scheme, Lower(promised, "theorem", strategy, source=pricer.name))
+            return
+        if worst < promised:
+            raise Disagreement(f"the adversary beats the pricer {pricer.name}, against its theorem")
+        self.pricers[pricer.name] = replace(verdict, worst=study.scaled.exact(worst))
+
+    def _guarantee(self, scheme: str) -> Guarantee:
+        board, market = self.board, self.market
+        if board is None:
+            return Guarantee(scheme, Fraction(0), None, None, "solver", obstacle="the optimum was not found in time")
+        lower, upper, exact = board.lower[scheme], board.upper[scheme], board.market.exact
+        run = lower.run and steps_of(market, lower.run)
+        offers = run[0].offers if run else offers_of(market, lower.strategy) if isinstance(lower.strategy, Posted) else None
+        prices = None
+        if scheme == "static-item" and offers is not None:
+            beyond_reach = dict.fromkeys(market.items, exact(board.optimum) + 1)
+            prices = Weights(beyond_reach | {offer.items[0]: offer.price for offer in offers})
+        return Guarantee(
+            scheme,
+            exact(lower.value),
+            exact(upper.value),
+            numbers.ratio(lower.value, board.optimum),
+            "solver" if upper.scheme and lower.basis == "pricer" else lower.basis,
+            offers,
+            prices,
+            run or None,
+            lower.source,
+            None if board.verdict([scheme], self.share) != "unknown" else board.obstacles.get(scheme, "time ran out"),
+            lower.strategy,
+        )
+
+    def result(self) -> Solution:
+        study, board, market = self.study, self.board, self.market
+        decided = [tests.decided for tests in study.tests] if study else [{} for _ in market.buyers]
+        classes = [tuple(name for name in CLASSES if name in known and known[name] is None) for known in decided]
+        open_facts = {"unique_optimum": self.unique is None, "walrasian": self.walrasian.exists is None}
+        open_facts |= {f"class {name}": any(name not in known for known in decided) for name in CLASSES}
+        open_facts |= {f"pricer {name}": name not in self.pricers for name in PRICERS}
+        return Solution(
+            market,
+            board.verdict(self.schemes, self.share) if board else "unknown",
+            self.share,
+            board.market.exact(board.optimum) if board else None,
+            MappingProxyType(allocation_of(market, study.optimum.allocation)) if study and board else None,
+            self.unique,
+            self.walrasian,
+            MappingProxyType(dict(zip(market.buyer_names, classes))),
+            MappingProxyType({scheme: self._guarantee(scheme) for scheme in self.schemes}),
+            tuple(verdict for name in PRICERS if (verdict := self.pricers.get(name))),
+            tuple(fact for fact, is_open in open_facts.items() if is_open),
+        )
+
+
+def solve(
+    market: Market,
+    schemes: Iterable[str] | None = None,
+    *,
+    at_least: Number | None = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    certificate: bool = False,
+    progress: Callable[[str], None] | None = None,
+) -> Solution:
+    """The best guarantee of each scheme (default: all four), over every order and tie-break.
+
+    With `at_least`, a share of the optimum, work stops once the bounds settle that claim. After `timeout` seconds
+    the result holds the bounds found so far. With `certificate`, no bound rests on a theorem, and the result's
+    `certificate` proves them all.
+    """
+    work = _Work(market, checked_schemes(schemes), checked_share(at_least), certificate)
+    proof = None
+    with suppress(OutOfTime), clock.listening(progress), clock.hard_limit(checked_timeout(timeout)):
+        if not certificate:
+            work.run()
+        else:
+            from verify.proof.certificate import check_size, write
+
+            check_size(market)
+            with suppress(OutOfTime), clock.limit(clock.share_of_time(1.5)):
+                work.run()
+            proof = work.board and write(market, work.board, work.schemes)
+    result = work.result()
+    if certificate and proof is None:
+        return replace(result, verdict="unknown", undecided=(*result.undecided, "certificate"))
+    return replace(result, certificate=proof)

@@ -1,0 +1,1 @@
+"""Deciding what prices can guarantee, with Z3."""

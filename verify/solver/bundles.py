@@ -1,0 +1,78 @@
+"""Static bundle prices: the item game over some partition.
+
+Merging blocks never raises a partition's own optimum, so the search walks from the finest partition towards
+coarser ones and stops wherever that optimum is below the target.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from verify.game.offers import Posted
+from verify.market.scaled import MAX_STATES, Scaled
+from verify.market.sets import mergers, singles
+from verify.runtime.clock import tick
+from verify.runtime.errors import TooLarge
+from verify.solver.static import Clause, StaticSolver
+
+Partition = tuple[int, ...]
+_ALLOCATIONS_TRIED = 20
+
+
+def from_optima(market: Scaled, buyers: int, items: int) -> Iterator[Partition]:
+    """Partitions that often work: the parts of an optimal allocation, and what it leaves over."""
+    for allocation in islice(market.optimal_allocations(buyers, items), _ALLOCATIONS_TRIED):
+        yield tuple(sorted(part for part in (*allocation, items ^ sum(allocation)) if part))
+
+
+class BundleSolver:
+    ascending = True  # a partition that misses one target misses all later ones, so each is solved about once
+
+    def __init__(self, itemwise: StaticSolver) -> None:
+        self.market, self._itemwise = itemwise.market, itemwise
+        self._finest = singles(self.market.everything)
+        self._optimum: dict[Partition, int] = {}
+        self._upper: dict[Partition, int] = {}
+        self.clauses: dict[Partition, list[Clause]] = {self._finest: itemwise.clauses}
+        self._last = (self._finest, self.market)
+
+    def _over(self, blocks: Partition) -> Scaled:
+        if self._last[0] != blocks:
+            self._last = blocks, self.market.bundled(blocks)
+        return self._last[1]
+
+    def optimum(self, blocks: Partition) -> int:
+        if blocks not in self._optimum:
+            if len(self._optimum) > MAX_STATES:
+                raise TooLarge(f"there are more than the limit of {MAX_STATES:,} partitions to try")
+            bundled = self._over(blocks)
+            self._optimum[blocks] = bundled.rest(bundled.everyone, bundled.everything)
+        return self._optimum[blocks]
+
+    def walk(self, target: int) -> Iterator[Partition]:
+        """Every partition whose optimum reaches the target, and those just beyond."""
+        stack, seen = [self._finest], {self._finest}
+        while stack:
+            tick()
+            blocks = stack.pop()
+            yield blocks
+            if self.optimum(blocks) >= target:
+                coarser = [merged for merged in mergers(blocks) if merged not in seen]
+                seen.update(coarser)
+                stack += coarser
+
+    def reach(self, target: int) -> Posted | int:
+        """Bundle prices that guarantee the target, or else an upper bound below it."""
+        market, bound = self.market, 0
+        for blocks in chain(from_optima(market, market.everyone, market.everything), self.walk(target)):
+            upper = self._upper.get(blocks, self.optimum(blocks))
+            if upper >= target:
+                solver = self._itemwise if blocks == self._finest else StaticSolver(self._over(blocks))
+                solver.clauses = self.clauses.setdefault(blocks, [])
+                found = solver.reach(target)
+                if isinstance(found, Posted):
+                    return Posted.of(zip(blocks, (price for _, price in found.offers())))
+                upper = self._upper[blocks] = found
+            bound = max(bound, upper)
+        return bound
