@@ -1,0 +1,86 @@
+"""A refutation shows that no prices escape a set of doomed runs.
+
+Atom k, written [better, worse, gap], states price(better) - price(worse) < gap. Literal k is the atom and -k its
+negation. Each step yields a clause, a set of literals of which one must hold. The last clause must be empty.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from .market import Market, bits
+from .reading import Exact, Invalid, array, at, integer, need, number, record, signed, table
+
+Atom = tuple[int, int, Exact]
+Clause = frozenset[int]
+Escapes = Callable[[list[Any]], list[Atom]]
+"""From a run to the atoms of which one must hold if the seller is to beat the bound."""
+
+
+def refute(market: Market, proof: Any, escapes: Escapes) -> None:
+    listed, steps = record(proof, "atoms", "steps")
+    atoms = [_atom(market, entry) for entry in array(listed)]
+    literal_of = {atom: k for k, atom in enumerate(atoms, 1)}
+    clauses: list[Clause] = []
+    for position, step in enumerate(array(steps), 1):
+        with at(f"step {position}"):
+            rule = table(step).get("rule")
+            if rule == "run":
+                needed = escapes(array(record(step, "rule", "run")[1]))
+                need(all(atom in literal_of for atom in needed), "the run has an escape that is not among the atoms")
+                clauses.append(frozenset(literal_of[atom] for atom in needed))
+            elif rule == "farkas":
+                clauses.append(_farkas(market, atoms, array(record(step, "rule", "terms")[1])))
+            else:
+                need(rule == "resolve", "unknown rule")
+                _, literals, hints = record(step, "rule", "clause", "hints")
+                clause = frozenset(_literal(atoms, entry) for entry in array(literals))
+                earlier = [clauses[integer(h, 1, len(clauses), "an earlier step") - 1] for h in array(hints)]
+                market.spend(sum(map(len, earlier)) // 8)
+                clauses.append(_resolve(clause, earlier))
+    need(clauses and not clauses[-1], "the last step is not the empty clause")
+
+
+def _atom(market: Market, entry: Any) -> Atom:
+    better, worse, gap = array(entry, 3)
+    return integer(better, 0, market.everything, "items"), integer(worse, 0, market.everything, "items"), signed(gap)
+
+
+def _literal(atoms: list[Atom], entry: Any) -> int:
+    need(integer(entry, -len(atoms), len(atoms), "a literal") != 0, "0 is no literal")
+    return int(entry)
+
+
+def _farkas(market: Market, atoms: list[Atom], terms: list[Any]) -> Clause:
+    """The literals cannot all hold at non-negative prices, so one of their negations does."""
+    coefficients: list[Exact] = [0] * len(market.items)
+    constant: Exact = 0
+    strict = False
+    for term in terms:
+        # 1. An atom reads  sum < gap,  and its negation  -sum <= -gap.  Add up positive multiples of these.
+        literal, multiplier = _literal(atoms, array(term, 2)[0]), number(term[1])
+        need(multiplier > 0, "a multiplier is not positive")
+        better, worse, gap = atoms[abs(literal) - 1]
+        factor = multiplier if literal > 0 else -multiplier
+        for j in bits(better):
+            coefficients[j] += factor
+        for j in bits(worse):
+            coefficients[j] -= factor
+        constant += factor * gap
+        strict = strict or literal > 0
+    # 2. With no negative coefficient, the left side is at least 0.
+    need(all(coefficient >= 0 for coefficient in coefficients), "a price keeps a negative coefficient")
+    # 3. So 0 < constant, or 0 <= constant if no term was strict. That must be false.
+    need(constant < 0 or (strict and constant == 0), "the sum is no contradiction")
+    return frozenset(-term[0] for term in terms)
+
+
+def _resolve(clause: Clause, hints: list[Clause]) -> Clause:
+    """Suppose that the clause is false. Each hint must then force a literal, until one is false as a whole."""
+    false = set(clause)
+    for hint in hints:
+        open_literals = hint - false
+        if not open_literals:
+            return clause
+        need(len(open_literals) == 1, "a hint forces nothing")
+        false.add(-min(open_literals))
+    raise Invalid("the hints reach no contradiction")

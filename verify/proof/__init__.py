@@ -1,0 +1,1 @@
+"""Writing certificates. Z3 only points the way: each refutation is found again here, step by step."""

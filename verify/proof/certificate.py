@@ -1,0 +1,196 @@
+"""Turning a board of bounds into a certificate, in the format of docs/certificates.md."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+from verify import checker
+from verify.checker import reading
+from verify.game.adversary import Tree
+from verify.game.demand import demand
+from verify.game.doomed import Opening
+from verify.game.offers import Policy, Posted
+from verify.market.market import Market
+from verify.market.scaled import Scaled
+from verify.market.sets import members, singles, total
+from verify.proof.refuter import Farkas, Given, Refuter
+from verify.runtime.clock import progress, tick
+from verify.runtime.errors import Disagreement, TooLarge
+from verify.solver.board import Board, Lower, Upper, weaker
+from verify.solver.bundles import BundleSolver, Partition
+from verify.solver.dynamic import DynamicSolver, State
+from verify.solver.static import Atom, clause_of, prefers
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def check_size(market: Market) -> None:
+    """Refuse, before any work, a market that the checker would refuse."""
+    unit_demand = all(buyer.valuation.kind == "unit-demand" for buyer in market.buyers)
+    most = reading.MAX_SIDE if unit_demand else reading.MAX_BLOCKS
+    if len(market.buyers) > reading.MAX_SIDE or len(market.items) > most:
+        raise TooLarge(f"certificates are limited to {reading.MAX_SIDE} buyers and, for these types, {most} items")
+
+
+def _positive(posted: Posted) -> Posted:
+    """Utilities differ by whole units, so adding less than one in all only shrinks demand."""
+    if all(posted.prices):
+        return posted
+    parts = len(posted.masks) + 1
+    return Posted(posted.masks, tuple(price * parts + 1 for price in posted.prices), posted.unit * parts)
+
+
+def _offers(market: Scaled, posted: Posted) -> list[list[Any]]:
+    return [[mask, str(price / market.scale)] for mask, price in posted.offers()]
+
+
+def _plan(market: Scaled, policy: Policy) -> dict[State, Posted]:
+    """Offers by state. A seller with a memory is replaced, in each state, by her most successful self."""
+    tree = Tree(market, policy)
+    tree.value(tree.start)
+    best = {state[:2]: _positive(tree.posted[state]) for state in sorted(tree.worst, key=tree.worst.__getitem__)}
+    plan: dict[State, Posted] = {}
+    waiting = [tree.start[:2]]
+    while waiting:
+        tick()
+        state = buyers, items = waiting.pop()
+        if state in best and state not in plan:
+            posted = plan[state] = best[state]
+            for i in members(buyers):
+                waiting += [(buyers ^ 1 << i, items ^ posted.goods(o.chosen)) for o in demand(market.forms[i], posted)]
+    return plan
+
+
+def _strategy(market: Scaled, lower: Lower) -> Json:
+    if isinstance(lower.strategy, Posted):
+        scheme = "static-item" if lower.strategy.itemwise else "static-bundle"
+        return {"scheme": scheme, "offers": _offers(market, _positive(lower.strategy))}
+    plan = _plan(market, cast(Policy, lower.strategy))
+    return {
+        "scheme": "dynamic-item" if all(posted.itemwise for posted in plan.values()) else "dynamic-bundle",
+        "states": [[*state, _offers(market, plan[state])] for state in sorted(plan, reverse=True)],
+    }
+
+
+def _refutation(
+    market: Scaled, blocks: Partition, runs: Mapping[Opening, Sequence[Atom]]
+) -> tuple[Json, list[Opening]]:
+    """The proof for one partition, and the runs that it uses. Sets come as masks of blocks and leave as items."""
+    openings = list(runs)
+    refuter = Refuter(list(runs.values()), len(blocks))
+    needed = refuter.refute()
+    position = {step: k for k, step in enumerate(needed, 1)}
+    index: dict[Atom, int] = {}
+
+    def renamed(literal: int) -> int:
+        return index.setdefault(refuter.atoms[abs(literal) - 1], len(index) + 1) * (1 if literal > 0 else -1)
+
+    steps: list[Json] = []
+    used = []
+    for step in map(refuter.steps.__getitem__, needed):
+        if isinstance(step, Given):
+            used.append(openings[step.position])
+            for atom in runs[used[-1]]:
+                index.setdefault(atom, len(index) + 1)
+            steps.append({"rule": "run", "run": [[i, total(blocks, takes)] for i, takes in used[-1]]})
+        elif isinstance(step, Farkas):
+            steps.append({"rule": "farkas", "terms": [[renamed(k), times] for k, times in step.terms]})
+        else:
+            hints = [position[hint] for hint in step.hints]
+            steps.append({"rule": "resolve", "clause": list(map(renamed, step.clause)), "hints": hints})
+    atoms = [[total(blocks, better), total(blocks, worse), str(market.exact(gap))] for better, worse, gap in index]
+    return {"blocks": list(blocks), "proof": {"atoms": atoms, "steps": steps}}, used
+
+
+def _static_bound(solver: BundleSolver, scheme: str, bound: int) -> Json:
+    market, finest = solver.market, singles(solver.market.everything)
+    partitions = []
+    for blocks in solver.walk(bound + 1) if scheme == "static-bundle" else [finest]:
+        if blocks == finest or solver.optimum(blocks) > bound:
+            bundled = market if blocks == finest else market.bundled(blocks)
+            openings = [clause.opening for clause in solver.clauses[blocks] if clause.bound <= bound]
+            runs = {opening: clause_of(bundled, opening, bound + 1).atoms for opening in openings}
+            partitions.append(_refutation(market, blocks, runs)[0])
+    return {"scheme": scheme, "bound": str(market.exact(bound)), "partitions": partitions}
+
+
+def _dynamic_bound(solver: DynamicSolver, scheme: str) -> Json:
+    market = solver.market
+    proved: dict[State, Json] = {}
+
+    def prove(state: State) -> None:
+        if state in proved or state not in solver.upper:
+            return
+        bound, partitions = solver.upper[state], []
+        for blocks in solver.partitions(state):
+            runs: dict[Opening, Sequence[Atom]] = {}
+            later: dict[int, list[State]] = {}
+            for i in members(state[0]):
+                tick()
+                menu = [
+                    (sum(1 << b for b, block in enumerate(blocks) if block & choice.takes), choice)
+                    for choice in solver.choices(state, blocks, i)
+                ]
+                good = [(chosen, choice.value) for chosen, choice in menu if choice.at_most > bound]
+                bad = [(chosen, choice) for chosen, choice in menu if choice.at_most <= bound]
+                runs |= {((i, chosen),): [prefers(*g, chosen, choice.value) for g in good] for chosen, choice in bad}
+                later[i] = [(state[0] ^ 1 << i, state[1] ^ choice.takes) for _, choice in bad]
+            partition, used = _refutation(market, blocks, runs)
+            partitions.append(partition)
+            for i in sorted({opening[0][0] for opening in used}):
+                for after in later[i]:
+                    prove(after)
+        proved[state] = {"buyers": state[0], "items": state[1], "bound": str(market.exact(bound)), "partitions": partitions}
+
+    prove((market.everyone, market.everything))
+    return {"scheme": scheme, "states": list(proved.values())}
+
+
+def _bound(board: Board, upper: Upper) -> Json:
+    scheme = str(upper.scheme)
+    if scheme.startswith("static"):
+        return _static_bound(cast(BundleSolver, board.solvers["static-bundle"]), scheme, upper.value)
+    return _dynamic_bound(cast(DynamicSolver, board.solvers[scheme]), scheme)
+
+
+def write(market: Market, board: Board, schemes: Sequence[str]) -> Json:
+    """A certificate of the board's bounds on these schemes. The checker has accepted it."""
+    progress("writing the certificate")
+    exact = board.market.exact
+    strategies: list[Json] = []
+    reached: list[tuple[str, int]] = [("static-item", 0)]
+    for scheme in schemes:
+        lower = board.lower[scheme]
+        if not any(weaker(other, scheme) and value >= lower.value for other, value in reached):
+            strategies.append(_strategy(board.market, lower))
+            reached.append((strategies[-1]["scheme"], lower.value))
+    bounds: list[Json] = []
+    capped: list[tuple[str, int]] = [("dynamic-bundle", board.optimum)]
+    for scheme in reversed(schemes):
+        upper = board.upper[scheme]
+        if not any(weaker(scheme, other) and value <= upper.value for other, value in capped):
+            bounds.append(_bound(board, upper))
+            capped.append((bounds[-1]["scheme"], upper.value))
+    claims = [
+        {"scheme": s, "lower": str(exact(board.lower[s].value)), "upper": str(exact(board.upper[s].value))}
+        for s in schemes
+    ]
+    head = {"format": FORMAT, "market": market.to_dict(), "optimum": str(exact(board.optimum)), "claims": claims}
+    certificate = {**head, "strategies": strategies, "bounds": bounds}
+    progress("checking the certificate")
+    try:
+        checker.check(checker.load(dumps(certificate).encode()))
+    except checker.Invalid as error:
+        raise Disagreement(f"the checker rejects the certificate: {error}") from None
+    except checker.Unreadable as error:
+        raise TooLarge(f"the certificate cannot be checked: {error}") from None
+    return certificate
+
+
+def dumps(certificate: Mapping[str, Any]) -> str:
+    """One top-level key to a line, so that what a certificate states can be read in its first five lines."""
+    lines = (f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in certificate.items())
+    return "{" + ",\n".join(lines) + "}\n"
