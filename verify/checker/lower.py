@@ -1,6 +1,7 @@
 """Lower bounds: replay a strategy against every order and tie-break."""
 
 from functools import cache
+from math import lcm
 from typing import Any
 
 from .market import Market, bits
@@ -38,13 +39,15 @@ def guarantee(market: Market, strategy: dict[str, Any], scheme: str) -> Exact:
     @cache
     def worst(buyers: int, left: int) -> Exact:
         offers = by_state.get((buyers, left), static)
+        unit = lcm(*(price.denominator for price in offers.values()))  # whole numbers compare faster than fractions
+        prices = {block: int(price * unit) for block, price in offers.items()}
         blocks = tuple(sorted(block for block in offers if block & left))
         outcomes = []
         for i in bits(buyers) if blocks else ():
             # Prices are positive, so a set with a useless offer is beaten by the same set without it.
             choices = market.choices(i, blocks)
             market.spend(len(choices))
-            utility = {s: worth - sum(offers[b] for b in blocks if b & s) for s, worth in choices.items()}
+            utility = {s: worth * unit - sum(prices[b] for b in blocks if b & s) for s, worth in choices.items()}
             best = max(utility.values())
             outcomes += [choices[s] + worst(buyers ^ 1 << i, left ^ s) for s in choices if utility[s] == best]
         return min(outcomes, default=0)

@@ -12,6 +12,10 @@ from typing import NamedTuple
 from verify.market.sets import members, total
 from verify.runtime.clock import tick
 
+# To make a row strict, multiply its bound by FINE and add 1. Multipliers are minors of a matrix of 0 and ±1 with at
+# most 24 columns, so by Hadamard's bound their sum is far below FINE, and the margins never add up to a whole unit.
+FINE = 1 << 96
+
 
 class Row(NamedTuple):
     """x(plus) - x(minus) ≥ bound, where x(S) sums the variables in the mask S."""

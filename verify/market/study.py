@@ -12,12 +12,11 @@ from verify.runtime.errors import InputError, plain, quote
 
 
 class Study:
-    def __init__(self, market: Market, scaled: Scaled | None = None) -> None:
-        """`scaled`, if given, is the same market, already converted."""
+    def __init__(self, market: Market) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, found {quote(market)}; use verify.load or verify.from_dict")
         self.market = market
-        self.scaled = scaled or Scaled.of(market)
+        self.scaled = Scaled.of(market)
         self.optimum = Optimum(self.scaled)
 
     @cached_property

@@ -7,15 +7,11 @@ from math import gcd
 from typing import Protocol
 
 from verify.market import simplex
-from verify.market.simplex import Row
+from verify.market.simplex import FINE, Row
 from verify.solver.static import Atom
 
 Terms = list[tuple[int, int]]
 """Literals with Farkas multipliers."""
-
-# A strict inequality holds by a margin of 1 / _FINE. Multipliers are minors of a matrix of 0 and ±1 with at most
-# 24 columns, so by Hadamard's bound their sum is far below _FINE, and the margins never add up to a whole unit.
-_FINE = 1 << 96
 
 
 class Theory(Protocol):
@@ -32,7 +28,7 @@ class Theory(Protocol):
 def _rows(atoms: Sequence[Atom]) -> dict[int, Row]:
     rows = {}
     for k, (better, worse, gap) in enumerate(atoms, 1):
-        rows[k], rows[-k] = Row(worse, better, 1 - gap * _FINE), Row(better, worse, gap * _FINE)
+        rows[k], rows[-k] = Row(worse, better, 1 - gap * FINE), Row(better, worse, gap * FINE)
     return rows
 
 

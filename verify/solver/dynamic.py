@@ -52,6 +52,12 @@ class DynamicSolver:
 
         return policy
 
+    def opening(self, state: State, target: int) -> Posted | None:
+        """Prices with which the target can be guaranteed from a state, if there are any."""
+        if self._secure(state, target, None) < target:
+            return None
+        return self._plan[state][1] if state in self._plan else self._nearly_free(state[1])
+
     def at_most(self, buyers: int, items: int) -> int:
         known = self.upper.get((buyers, items))
         return self.market.rest(buyers, items) if known is None else known
