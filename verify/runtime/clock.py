@@ -10,14 +10,16 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from time import monotonic
+from typing import Any, TypeVar
 
 from verify.runtime.errors import OutOfTime
 
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 _GRACE = 0.5
+T = TypeVar("T")
 
 
 def tick() -> None:
@@ -86,3 +88,8 @@ def progress(message: str) -> None:
     listener = _listener.get()
     if listener is not None:
         listener(message)
+
+
+def detached(function: Callable[..., T], *arguments: Any) -> T:
+    """Call without the limit and the listener that a forked worker inherits from its driver."""
+    return Context().run(function, *arguments)

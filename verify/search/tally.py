@@ -1,0 +1,54 @@
+"""What a shard of a search found."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from verify.market.market import Market
+from verify.market.numbers import ratio
+
+Json = dict[str, Any]
+
+
+@dataclass
+class Tally:
+    """Markets are held as market files. `complete` is False if the shard stopped at its counterexamples."""
+
+    markets: int = 0
+    filtered_out: int = 0
+    short: int = 0
+    census: Counter[tuple[Fraction, Fraction]] = field(default_factory=Counter)
+    found: list[Json] = field(default_factory=list)
+    least_ratio: Fraction = Fraction(1)
+    least: Json | None = None
+    unknown: list[Json] = field(default_factory=list)
+    complete: bool = True
+
+    def note_ratio(self, market: Market, optimum: Fraction, guarantee: Fraction) -> None:
+        if ratio(guarantee, optimum) < self.least_ratio:
+            self.least_ratio, self.least = ratio(guarantee, optimum), market.to_dict()
+
+    def add(self, other: Tally, keep: int) -> None:
+        self.markets += other.markets
+        self.filtered_out += other.filtered_out
+        self.short += other.short
+        self.census.update(other.census)
+        self.found = (self.found + other.found)[:keep]
+        self.unknown += other.unknown
+        self.complete &= other.complete
+        if other.least_ratio < self.least_ratio:
+            self.least_ratio, self.least = other.least_ratio, other.least
+
+    def dumps(self) -> str:
+        census = [[str(optimum), str(guarantee), count] for (optimum, guarantee), count in sorted(self.census.items())]
+        return json.dumps(vars(self) | {"census": census, "least_ratio": str(self.least_ratio)})
+
+    @classmethod
+    def loads(cls, text: str) -> Tally:
+        keys = json.loads(text)
+        census = Counter({(Fraction(optimum), Fraction(guarantee)): count for optimum, guarantee, count in keys["census"]})
+        return cls(**keys | {"census": census, "least_ratio": Fraction(keys["least_ratio"])})
