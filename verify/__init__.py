@@ -1,1 +1,85 @@
+"""What posted prices can guarantee, decided exactly.
 
+>>> import verify
+>>> verify.solve(verify.example("three-cycle")).schemes["static-item"].ratio
+Fraction(2, 3)
+
+Names are loaded on first use, so that the checker and `--help` import nothing else.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from verify.api.attacking import attack as attack
+    from verify.api.facts import export as export
+    from verify.api.facts import outside_class as outside_class
+    from verify.api.pricing import Goodness as Goodness
+    from verify.api.pricing import good_prices as good_prices
+    from verify.api.pricing import price as price
+    from verify.api.results import Attack as Attack
+    from verify.api.results import Guarantee as Guarantee
+    from verify.api.results import Prices as Prices
+    from verify.api.results import Solution as Solution
+    from verify.api.results import Step as Step
+    from verify.api.solving import solve as solve
+    from verify.claims.markets import example as example
+    from verify.formats.loading import load as load
+    from verify.formats.marketfile import from_dict as from_dict
+    from verify.market.classes import Witness as Witness
+    from verify.market.market import Buyer as Buyer
+    from verify.market.market import Market as Market
+    from verify.market.valuations import XOS as XOS
+    from verify.market.valuations import Additive as Additive
+    from verify.market.valuations import Assignment as Assignment
+    from verify.market.valuations import BudgetAdditive as BudgetAdditive
+    from verify.market.valuations import Bundles as Bundles
+    from verify.market.valuations import Coverage as Coverage
+    from verify.market.valuations import KDemand as KDemand
+    from verify.market.valuations import MatroidRank as MatroidRank
+    from verify.market.valuations import Symmetric as Symmetric
+    from verify.market.valuations import UnitDemand as UnitDemand
+    from verify.market.valuations import Valuation as Valuation
+    from verify.pricers.custom import Offer as Offer
+    from verify.pricers.custom import Posting as Posting
+    from verify.pricers.custom import State as State
+    from verify.pricers.sale import Sale as Sale
+    from verify.pricers.working import PricerFailure as PricerFailure
+    from verify.runtime.errors import InputError as InputError
+    from verify.runtime.errors import OutOfTime as OutOfTime
+    from verify.runtime.errors import TooLarge as TooLarge
+    from verify.search.proving import prove as prove
+
+__version__ = "1.0.0"
+
+_HOMES = {
+    "api.attacking": "attack",
+    "api.facts": "export outside_class",
+    "api.pricing": "Goodness good_prices price",
+    "api.results": "Attack Guarantee Prices Solution Step",
+    "api.solving": "solve",
+    "claims.markets": "example",
+    "formats.loading": "load",
+    "formats.marketfile": "from_dict",
+    "market.classes": "Witness",
+    "market.market": "Buyer Market",
+    "market.valuations": "XOS Additive Assignment BudgetAdditive Bundles Coverage KDemand MatroidRank Symmetric "
+    "UnitDemand Valuation",
+    "pricers.custom": "Offer Posting State",
+    "pricers.sale": "Sale",
+    "pricers.working": "PricerFailure",
+    "runtime.errors": "InputError OutOfTime TooLarge",
+    "search.proving": "prove",
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME_OF)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'verify' has no attribute {name!r}")
+        return getattr(import_module(f"verify.{_HOME_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

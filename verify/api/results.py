@@ -15,6 +15,7 @@ from verify.market.numbers import ratio
 from verify.market.sets import pick
 from verify.pricers.custom import Offer
 from verify.pricers.working import Explanation
+from verify.runtime.errors import InputError
 from verify.solver.board import Basis, Verdict
 
 
@@ -26,10 +27,21 @@ class Displayed:
         return dict(import_module("verify.report.data").as_json(self))
 
     def __str__(self) -> str:
-        return str(import_module("verify.report.text").as_text(self))
+        module = "text" if type(self).__module__ == __name__ else "research"
+        return str(import_module(f"verify.report.{module}").as_text(self))
 
     def _repr_html_(self) -> str:
         return str(import_module("verify.report.html").as_fragment(self))
+
+
+class Published(Displayed):
+    def to_html(self) -> str:
+        """The self-contained page that `--html` writes."""
+        return str(import_module("verify.report.html").as_page(self))
+
+    def to_latex(self) -> str:
+        """The tables that `--latex` writes."""
+        return str(import_module("verify.report.latex").as_latex(self))
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,7 @@ class PricerVerdict:
 
 
 @dataclass(frozen=True)
-class Solution(Displayed):
+class Solution(Published):
     """`optimum` is None only if time ran out before it was found. `undecided` names the side facts left open."""
 
     market: Market
@@ -107,9 +119,17 @@ class Solution(Displayed):
     undecided: tuple[str, ...] = ()
     certificate: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
 
+    def to_certificate(self) -> str:
+        """The file that `--certificate` writes."""
+        from verify.proof.certificate import dumps
+
+        if self.certificate is None:
+            raise InputError("there is no certificate; solve with certificate=True and enough time")
+        return dumps(self.certificate)
+
 
 @dataclass(frozen=True)
-class Attack(Displayed):
+class Attack(Published):
     """The worst run found. Unless `exhaustive`, it is the worst of `samples` runs, and `obstacle` may say why."""
 
     market: Market

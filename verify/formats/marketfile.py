@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from verify.market import fields
 from verify.market.market import Buyer, Market, check_sides
@@ -52,10 +53,40 @@ def keyed(document: object, required: Sequence[str], optional: Sequence[str] = (
     return found
 
 
-def _buyer(position: int, document: object) -> Buyer:
+def _trimmed(name: object) -> Any:
+    return name.strip() if isinstance(name, str) else str(name) if type(name) is int else name
+
+
+class _Names:
+    """The declared items or elements. A mention may differ in letter case and stray spaces, if it fits only one."""
+
+    def __init__(self, declared: Iterable[object]) -> None:
+        self.exact = {name for name in map(_trimmed, declared) if isinstance(name, str)}
+        self._close: dict[str, list[str]] = {}
+        for name in self.exact:
+            self._close.setdefault(normalize("NFC", name).casefold(), []).append(name)
+
+    def one(self, mention: object) -> Any:
+        name = _trimmed(mention)
+        if not isinstance(name, str) or name in self.exact:
+            return name
+        close = self._close.get(normalize("NFC", name).casefold(), [])
+        return close[0] if len(close) == 1 else name
+
+    def within(self, node: Any) -> Any:
+        """The keys of an object, or the names in a list, or the same for each entry of a list of those."""
+        if isinstance(node, list):
+            return [self.within(entry) if isinstance(entry, list | dict) else self.one(entry) for entry in node]
+        if not isinstance(node, dict) or self.exact.issuperset(node):
+            return node
+        fields.names([self.one(key) for key in node])
+        return {self.one(key): entry for key, entry in node.items()}
+
+
+def _buyer(position: int, document: object, items: _Names) -> Buyer:
     with at(f"buyer {position}"):
         head = {loosely(key): value for key, value in fields.mapping(document).items()}
-        name = fields.name(head.get("name", str(position)))
+        name = fields.name(_trimmed(head.get("name", position)))
     with at(f"buyer {quote(name)}"):
         kind = one_of("type", head.get("type", "unit-demand"), list(KEYS))
         if "type" not in head and head.keys() & {loosely(key) for keys in KEYS.values() for key in keys} - {"values"}:
@@ -65,26 +96,34 @@ def _buyer(position: int, document: object) -> Buyer:
         if "values" in arguments:
             with at("values"):
                 fields.mapping(arguments["values"])
+        for key in arguments.keys() & {"values", "covers", "clauses", "slots", "bases"}:
+            with at(key):
+                arguments[key] = items.within(arguments[key])
+        if kind == "coverage" and isinstance(arguments["weights"], dict) and isinstance(arguments["covers"], dict):
+            elements = _Names(arguments["weights"])
+            arguments["weights"] = elements.within(arguments["weights"])
+            arguments["covers"] = {item: elements.within(covered) for item, covered in arguments["covers"].items()}
         if kind == "bundles":
             with at("bundles"):
-                arguments[kind] = [_bid(*entry) for entry in enumerate(fields.sequence(arguments[kind]), 1)]
+                arguments[kind] = [_bid(*entry, items) for entry in enumerate(fields.sequence(arguments[kind]), 1)]
         return Buyer(name, TYPES[kind](**arguments))
 
 
-def _bid(position: int, document: object) -> tuple[Any, Any]:
+def _bid(position: int, document: object, items: _Names) -> tuple[Any, Any]:
     with at(f"bundle {position}"):
         bid = keyed(document, ["items", "value"])
-    return bid["items"], bid["value"]
+    return items.within(bid["items"]), bid["value"]
 
 
 def from_dict(document: object) -> Market:
     """The market that a market file's JSON document describes."""
     top = keyed(document, ["items", "buyers"], ["name", "format", "$schema"])
-    if top.get("format", FORMAT) != FORMAT:
+    if str(top.get("format", FORMAT)) != str(FORMAT):
         raise InputError(f"format: this program reads format {FORMAT}, not {quote(top['format'])}; upgrade it")
     with at("items"):
         items = fields.sequence(top["items"])
     with at("buyers"):
         buyers = fields.sequence(top["buyers"])
     check_sides(len(buyers), len(items))
-    return Market(items, [_buyer(*entry) for entry in enumerate(buyers, 1)], top.get("name"))
+    declared = _Names(items)
+    return Market(map(_trimmed, items), [_buyer(*e, declared) for e in enumerate(buyers, 1)], _trimmed(top.get("name")))

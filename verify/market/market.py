@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
@@ -38,8 +39,11 @@ class Market:
     items: tuple[str, ...]
     buyers: tuple[Buyer, ...]
     name: str | None
+    read_as: str | None = field(compare=False, repr=False)
+    """How a file in another format was understood."""
 
     def __init__(self, items: Iterable[str], buyers: Iterable[Buyer], name: str | None = None) -> None:
+        object.__setattr__(self, "read_as", None)
         with at("items"):
             object.__setattr__(self, "items", fields.names(items))
         with at("buyers"):
@@ -94,6 +98,11 @@ class Market:
                     raise InputError(f"it has {len(row)} values and row 1 has {len(items)}")
                 buyers.append(Buyer(str(number), UnitDemand({i: v for i, v in zip(items, row) if str(v) != "0"})))
         return cls(items, buyers, name)
+
+    def with_source(self, read_as: str | None) -> Market:
+        noted = copy(self)
+        object.__setattr__(noted, "read_as", read_as)
+        return noted
 
     @property
     def buyer_names(self) -> tuple[str, ...]:

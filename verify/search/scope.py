@@ -16,11 +16,11 @@ def parameters(campaign: Campaign, lineup: Lineup) -> dict[str, Any]:
     return campaign.to_dict() | {key: list(v) if isinstance(v, tuple) else v for key, v in defaults.items()}
 
 
-def describe(keys: Mapping[str, Any]) -> str:
+def describe_family(keys: Mapping[str, Any]) -> str:
     def listed(key: str) -> str:
-        return f"{key} {', '.join(map(str, keys[key])) if isinstance(keys[key], list) else keys[key]}"
+        return f"{key} in {{{', '.join(map(str, keys[key]))}}}" if isinstance(keys[key], list) else f"{keys[key]} {key}"
 
-    parts = [f"{plain(keys['family'])} markets, {keys['buyers']} buyers x {keys['items']} items", listed("values")]
+    parts = [f"{plain(keys['family'])} markets of {keys['buyers']} buyers x {keys['items']} items", listed("values")]
     parts += [listed(key) for key in ("k", "budgets", "elements", "clauses") if key in keys]
     for key, yes, no in (
         ("unique-optimum", "a unique optimum", "several optima"),
@@ -28,6 +28,11 @@ def describe(keys: Mapping[str, Any]) -> str:
     ):
         parts += [yes if keys[key] else no] if key in keys else []
     parts += [f"where {plain(keys['where'])}"] if "where" in keys else []
+    return ", ".join(parts)
+
+
+def describe(keys: Mapping[str, Any]) -> str:
+    parts = [describe_family(keys)]
     if "pricer" in keys:
         parts.append(f"the pricer {plain(keys['pricer'])}{' as printed' * keys['as-printed']}, ties {keys['ties']}")
     else:

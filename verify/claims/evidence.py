@@ -1,0 +1,111 @@
+"""What a claim of the paper rests on. Each check is recorded with its scope, and a failed one refutes the claim."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from verify.api.results import Displayed, Solution
+from verify.api.solving import solve
+from verify.market.market import Market
+from verify.market.numbers import Number, exact
+from verify.market.study import Study
+from verify.runtime.errors import OutOfTime
+from verify.search.campaign import Campaign
+from verify.search.driver import run
+from verify.search.families import Lineup
+from verify.search.orderly import Catalogue
+from verify.search.scope import describe_family
+from verify.solver import smt
+from verify.solver.board import Verdict
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    statement: str
+    verdict: Verdict
+    scope: str
+    evidence: str
+
+
+@dataclass(frozen=True)
+class Claims(Displayed):
+    verdict: Verdict
+    claims: tuple[Claim, ...]
+    errata: tuple[Claim, ...]
+
+
+class Refuted(Exception):
+    """A check failed."""
+
+
+def require(condition: object, what: str) -> None:
+    if not condition:
+        raise Refuted(f"it is not so that {what}")
+
+
+@dataclass
+class Evidence:
+    scopes: list[str] = field(default_factory=list)
+    grounds: list[str] = field(default_factory=list)
+    certificates: dict[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def note(self, scope: str, ground: str) -> None:
+        self.scopes += [scope] * (scope not in self.scopes)
+        self.grounds += [ground] * (ground not in self.grounds)
+
+    def certify(self, market: Market, optimum: Number, guarantees: Mapping[str, Number]) -> Solution:
+        """Exact guarantees in one market, by a certificate that the checker has accepted."""
+        solution = solve(market, guarantees, certificate=True)
+        if solution.verdict == "unknown" or solution.certificate is None:
+            raise OutOfTime
+        require(solution.optimum == exact(optimum), f"the optimum of {market.name} is {optimum}")
+        for scheme, guarantee in guarantees.items():
+            require(solution.schemes[scheme].lower == exact(guarantee), f"{scheme} prices guarantee exactly {guarantee}")
+        self.certificates[str(market.name)] = solution.certificate
+        self.note(f"the market {market.name}", f"the certificate {market.name}.json")
+        return solution
+
+    def prove(self, scope: str, unknowns: Iterable[str], premises: Iterable[str], conclusion: str) -> None:
+        """That the premises imply the conclusion for all real values, and that they can be met at all."""
+        with smt.session() as solver:
+            solver.declare(unknowns)
+            solver.require(smt.all_of(premises))
+            met = solver.check()
+            solver.require(f"(not {conclusion})")
+            escapes = solver.check()
+        require(met, f"the premises can be met, for {scope}")
+        require(not escapes, f"the conclusion follows, for {scope}")
+        self.note(scope, "Z3 over symbolic values, with premises shown satisfiable")
+
+    def exhaust(self, pricer: str, share: Number = 1, ties: str = "any", as_printed: bool = False, **family: Any) -> None:
+        """A pricer against the adversary on every market of a grid that is in its class."""
+        campaign = Campaign.from_dict({"pricer": pricer, "at_least": share, "ties": ties, "as_printed": as_printed, **family})
+        result = run(campaign, jobs=1)
+        if result.verdict == "unknown":
+            raise OutOfTime
+        require(result.verdict == "holds" and result.markets, f"the pricer reaches {Fraction(share)} on {result.scope}")
+        self.note(
+            f"only a grid: {describe_family(result.parameters)}",
+            f"the pricer {pricer}{' as printed' * as_printed} against the adversary with ties {ties}, on all {result.markets:,} markets of a grid",
+        )
+
+    def for_all(self, what: str, check: Callable[[Study], bool | None], **family: Any) -> None:
+        """A check on every market of a grid. It returns None for a market that the claim does not speak of."""
+        count = 0
+        for market in grid_markets(**family):
+            outcome = check(Study(market))
+            require(outcome is not False, f"{what}, in {market.to_dict()}")
+            count += outcome is not None
+        require(count, f"any market of the grid tests that {what}")
+        scope = describe_family(Campaign(**family).to_dict())
+        self.note(f"only a grid: {scope}", f"a check that {what}, on all {count:,} markets of a grid that it applies to")
+
+
+def grid_markets(**family: Any) -> Iterator[Market]:
+    campaign = Campaign(**family)
+    catalogue = Catalogue(Lineup(campaign))
+    return map(catalogue.market, catalogue.extensions((), campaign.buyers))

@@ -1,0 +1,119 @@
+"""What the commands share: options, progress, and printing a result."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+import shutil
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+from typing import Any, TypeVar
+
+import click
+
+from verify.runtime.errors import InputError, plain
+
+F = TypeVar("F", bound=Callable[..., Any])
+EXIT_CODES = {"answered": 0, "holds": 0, "refuted": 10, "unknown": 5}
+SCHEMES = click.Choice(["static-item", "dynamic-item", "static-bundle", "dynamic-bundle"], case_sensitive=False)
+_READING = ("format", "type", "k", "transpose", "header", "names", "skip_rows", "decimal", "sheet", "encoding")
+
+
+def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    return lambda function: functools.reduce(lambda inner, decorator: decorator(inner), reversed(decorators), function)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+at_least = click.option("--at-least", metavar="R", help="Claim this share of the optimum, such as 2/3.")
+timeout = click.option("--timeout", type=float, default=60, metavar="SECONDS", help="Time limit (default: 60).")
+as_printed = click.option("--as-printed", is_flag=True, help="Follow the paper to the letter, faults included.")
+ties = click.option("--ties", type=click.Choice(["any", "no-waste"]), help="Which best sets a buyer may take (default: any).")
+pricer = click.option(
+    "--pricer", metavar="NAME", help="matching, substitutes, superadditive, k-demand, half, or module:function."
+)
+
+
+def takes_market(command: Callable[..., int]) -> Callable[..., int]:
+    """Add the MARKET argument and the options on how to read it, and pass on the loaded market."""
+
+    @functools.wraps(command)
+    def loaded(market: str, **given: Any) -> int:
+        from verify.formats.loading import load
+        from verify.runtime.files import check_writable
+
+        outputs = [given[key] for key in ("certificate", "html", "latex", "output") if given.get(key) not in (None, "-")]
+        if "-" in (given.get(key) for key in ("certificate", "html", "latex")):
+            raise InputError("standard output is for the report; name a file to write")
+        for path in outputs:
+            check_writable(path)
+            if [os.path.realpath(other) for other in (market, *outputs)].count(os.path.realpath(path)) > 1:
+                raise InputError(f"{path}: writing it would overwrite another file of this command; name a new one")
+        return command(load(market, **{key: given.pop(key) for key in _READING}), **given)
+
+    return options(
+        click.argument("market"),
+        click.option("--format", metavar="NAME", help="json, nested, fairpyx, csv, tsv, text, xlsx, table, bids or cats."),
+        click.option("--type", metavar="TYPE", help="A value table's buyers: unit-demand, k-demand or additive."),
+        click.option("--k", type=int, metavar="K", help="A value table's buyers want up to K items."),
+        click.option("--transpose", is_flag=True, help="A value table has its buyers in columns."),
+        click.option("--header/--no-header", default=None, help="Whether a table's first row holds names."),
+        click.option("--names/--no-names", default=None, help="Whether a table's first column holds names."),
+        click.option("--skip-rows", type=int, metavar="N", help="Pass over a table's first N lines."),
+        click.option("--decimal", metavar="MARK", help="A table's decimal mark: point or comma."),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
+    )(loaded)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Show the latest message on stderr once work has taken a while: in place on a terminal, else now and then."""
+    latest, finished, started = ["working"], threading.Event(), monotonic()
+    terminal = sys.stderr.isatty()
+
+    def write(text: str) -> None:
+        with suppress(OSError):  # unbuffered and lock-free, because workers may be forked meanwhile
+            os.write(2, text.encode(errors="replace"))
+
+    def show() -> None:
+        wait, shown = 1 if terminal else 3, False
+        while not finished.wait(wait):
+            line = f"[{monotonic() - started:.0f} s] {plain(latest[0])}"
+            write(f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}" if terminal else line + "\n")
+            wait, shown = 1 if terminal else min(2 * wait, 60), True
+        write("\r\x1b[K" * (terminal and shown))
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield functools.partial(latest.__setitem__, 0)
+    finally:
+        finished.set()
+        thread.join()
+
+
+def print_json(document: dict[str, Any]) -> None:
+    print(json.dumps({"format": 1, **document}, indent=2))
+
+
+def report(result: Any, as_json: bool) -> int:
+    """Print a result, and return its exit code."""
+    if as_json:
+        document = result.to_json()
+        compact = json.dumps(document)  # many times faster than indenting, which matters for a long run
+        print(compact if len(compact) > 1 << 20 else json.dumps(document, indent=2))
+    else:
+        print(result)
+    return EXIT_CODES[getattr(result, "verdict", "answered")]
+
+
+def save(path: str | None, make: Callable[[], str]) -> None:
+    if path is not None:
+        from verify.runtime.files import write_text
+
+        write_text(path, make())
+        print(f"Wrote {plain(path)}", file=sys.stderr)

@@ -1,0 +1,113 @@
+"""The commands that ask about many markets: search, merge, prove and claims."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import Any
+
+import click
+
+import verify
+from verify.cli import common
+
+_out = click.option(
+    "--out", default="counterexamples", metavar="DIR", help="Where counterexamples go (default: counterexamples)."
+)
+_RUNNING = ("jobs", "store", "shard", "scheduler", "timeout", "market_timeout", "graph6", "out")
+
+
+@click.command()
+@click.argument("campaign", required=False)
+@click.option("--family", metavar="F", help="A family, a mix such as coverage+unit-demand, or module:function.")
+@click.option("--buyers", type=int, metavar="N")
+@click.option("--items", type=int, metavar="M")
+@click.option("--values", metavar="LIST", help="The grid of values (default: 0,1).")
+@click.option("--k", metavar="LIST", help="The demands of k-demand buyers (default: 1,2).")
+@click.option("--budgets", metavar="LIST", help="Budgets (default: each positive value, and each sum of two).")
+@click.option("--elements", type=int, metavar="N", help="Elements per coverage buyer (default: 3).")
+@click.option("--clauses", type=int, metavar="N", help="Clauses per XOS buyer (default: 2).")
+@click.option("--unique-optimum/--no-unique-optimum", default=None, help="Only markets with, or without, one optimum.")
+@click.option("--walrasian/--no-walrasian", default=None, help="Only markets with, or without, Walrasian prices.")
+@click.option("--where", metavar="MODULE:FUNCTION", help="Only markets that this predicate accepts.")
+@click.option("--scheme", type=common.SCHEMES, help="The scheme to test (default: static-item).")
+@common.options(common.pricer, common.as_printed, common.ties, common.at_least)
+@click.option("--census", is_flag=True, help="Count the markets by optimum and exact guarantee.")
+@click.option("--keep", type=int, metavar="N", help="Stop after N counterexamples (default: 1).")
+@click.option("--sample", type=int, metavar="N", help="Try N random markets instead of all.")
+@click.option("--anneal", type=int, metavar="STEPS", help="Anneal on the ratio instead.")
+@click.option("--restarts", type=int, metavar="N", help="The number of annealing walks (default: 4).")
+@click.option("--seed", type=int, metavar="K", help="The seed for sampling and annealing (default: 0).")
+@click.option("--sat", is_flag=True, help="For binary unit-demand markets: ask a SAT solver instead of listing them.")
+@click.option("--graph6", metavar="FILE", help="Take binary unit-demand markets from genbg's output, or - for a pipe.")
+@click.option("--jobs", type=int, metavar="N", help="Local worker processes (default: one per core).")
+@click.option("--store", metavar="FILE", help="Keep finished shards here; the same command resumes.")
+@click.option("--shard", metavar="r/m", help="Do only part r of m.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the shards on this Dask scheduler.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="Time limit for the search (default: none).")
+@click.option("--market-timeout", type=float, metavar="SECONDS", help="Time limit for one market (default: 30).")
+@click.option("--out", metavar="DIR", help="Where counterexamples go (default: counterexamples).")
+@common.as_json
+def search(campaign: str | None, as_json: bool, **given: Any) -> int:
+    """Look through a family for a market that falls short. Options override the keys of a CAMPAIGN.toml."""
+    from verify.runtime.errors import at
+    from verify.search import Campaign, run
+    from verify.search.campaign import read_keys
+
+    context = click.get_current_context()
+    typed = {key for key in given if context.get_parameter_source(key) is click.core.ParameterSource.COMMANDLINE}
+    keys = {"out": "counterexamples", **(read_keys(campaign) if campaign else {}), **{key: given[key] for key in typed}}
+    types = {option.name: option for option in search.params}
+    running = {key: types[key].type.convert(str(keys.pop(key)), types[key], context) for key in _RUNNING if key in keys}
+    with at(campaign) if campaign else nullcontext():
+        asked = Campaign.from_dict(keys)
+    with common.progress() as progress:
+        result = run(asked, progress=progress, **running)
+    return common.report(result, as_json)
+
+
+@click.command()
+@click.argument("stores", nargs=-1, required=True)
+@click.option("--into", metavar="FILE", help="Also write the merged store.")
+@common.options(_out, common.as_json)
+def merge(stores: tuple[str, ...], into: str | None, out: str, as_json: bool) -> int:
+    """Join the stores of a sharded search, and confirm that each shard is there exactly once."""
+    import verify.search
+
+    return common.report(verify.search.merge(stores, into, out=out), as_json)
+
+
+@click.command()
+@click.option("--family", default="unit-demand", metavar="F", help="unit-demand (default), k-demand, gross-substitutes, submodular or monotone.")
+@click.option("--buyers", type=int, required=True, metavar="N")
+@click.option("--items", type=int, required=True, metavar="M")
+@click.option("--k", metavar="LIST", help="The demands of k-demand buyers (default: 1,2).")
+@click.option("--scheme", type=common.SCHEMES, default="static-item", help="static-item (default) or dynamic-item.")
+@click.option("--at-least", default="1", metavar="R", help="The share of the optimum to prove (default: 1).")
+@click.option("--proof", metavar="FILE", help="Write the proof as an SMT-LIB 2 script; unsat confirms it.")
+@click.option("--confirm", is_flag=True, help="Have cvc5 check the proof too.")
+@common.options(common.timeout, _out, common.as_json)
+def prove(proof: str | None, as_json: bool, **given: Any) -> int:
+    """Decide a claim for all real values of one shape."""
+    from verify.runtime.files import check_writable
+
+    if proof is not None:
+        check_writable(proof)
+    with common.progress() as progress:
+        result = verify.prove(progress=progress, **given)
+    code = common.report(result, as_json)
+    if result.script is not None:
+        common.save(proof, result.script.__str__)
+    return code
+
+
+@click.command()
+@click.argument("ids", nargs=-1)
+@click.option("--write", metavar="DIR", help="Write the certificates into this folder.")
+@common.as_json
+def claims(ids: tuple[str, ...], write: str | None, as_json: bool) -> int:
+    """Prove the paper's claims and reproduce its errata: all, or those named."""
+    from verify.claims.registry import prove_claims
+
+    with common.progress() as progress:
+        result = prove_claims(ids or None, write=write, progress=progress)
+    return common.report(result, as_json)

@@ -1,0 +1,1 @@
+"""Text, JSON, HTML and LaTeX, all from the same result objects."""
