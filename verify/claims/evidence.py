@@ -23,12 +23,21 @@ from verify.solver.board import Verdict
 
 
 @dataclass(frozen=True)
+class Check:
+    """What one check covers, and what it rests on."""
+
+    scope: str
+    ground: str
+
+
+@dataclass(frozen=True)
 class Claim:
     id: str
     statement: str
     verdict: Verdict
     scope: str
     evidence: str
+    checks: tuple[Check, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,13 +58,12 @@ def require(condition: object, what: str) -> None:
 
 @dataclass
 class Evidence:
-    scopes: list[str] = field(default_factory=list)
-    grounds: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
     certificates: dict[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def note(self, scope: str, ground: str) -> None:
-        self.scopes += [scope] * (scope not in self.scopes)
-        self.grounds += [ground] * (ground not in self.grounds)
+        if Check(scope, ground) not in self.checks:
+            self.checks.append(Check(scope, ground))
 
     def certify(self, market: Market, optimum: Number, guarantees: Mapping[str, Number]) -> Solution:
         """Exact guarantees in one market, by a certificate that the checker has accepted."""
@@ -89,8 +97,8 @@ class Evidence:
             raise OutOfTime
         require(result.verdict == "holds" and result.markets, f"the pricer reaches {Fraction(share)} on {result.scope}")
         self.note(
-            f"only a grid: {describe_family(result.parameters)}",
-            f"the pricer {pricer}{' as printed' * as_printed} against the adversary with ties {ties}, on all {result.markets:,} markets of a grid",
+            f"only the {describe_family(result.parameters)}",
+            f"the pricer {pricer}{' as printed' * as_printed} against the adversary with ties {ties}, on {result.markets:,} markets",
         )
 
     def for_all(self, what: str, check: Callable[[Study], bool | None], **family: Any) -> None:
@@ -102,7 +110,7 @@ class Evidence:
             count += outcome is not None
         require(count, f"any market of the grid tests that {what}")
         scope = describe_family(Campaign(**family).to_dict())
-        self.note(f"only a grid: {scope}", f"a check that {what}, on all {count:,} markets of a grid that it applies to")
+        self.note(f"only the {scope}", f"a check that {what}, on the {count:,} markets that it applies to")
 
 
 def grid_markets(**family: Any) -> Iterator[Market]:

@@ -16,6 +16,27 @@ _out = click.option(
 _RUNNING = ("jobs", "store", "shard", "scheduler", "timeout", "market_timeout", "graph6", "out")
 
 
+def _keys(campaign: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    """A campaign file's keys, overridden by the options that were typed."""
+    from verify.search.campaign import read_keys
+
+    source = click.get_current_context().get_parameter_source
+    typed = {key: value for key, value in given.items() if source(key) is click.core.ParameterSource.COMMANDLINE}
+    return (read_keys(campaign) if campaign else {}) | typed
+
+
+def _as_option(key: str, value: object) -> Any:
+    """A campaign file's value, checked as the option of that name would be."""
+    from verify.runtime.errors import unknown
+
+    context = click.get_current_context()
+    known = {str(option.name): option for option in context.command.params if option.name not in ("campaign", "as_json")}
+    if key not in known:
+        raise unknown("key", key, known)
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return known[key].type.convert(text, known[key], context)
+
+
 @click.command()
 @click.argument("campaign", required=False)
 @click.option("--family", metavar="F", help="A family, a mix such as coverage+unit-demand, or module:function.")
@@ -51,13 +72,9 @@ def search(campaign: str | None, as_json: bool, **given: Any) -> int:
     """Look through a family for a market that falls short. Options override the keys of a CAMPAIGN.toml."""
     from verify.runtime.errors import at
     from verify.search import Campaign, run
-    from verify.search.campaign import read_keys
 
-    context = click.get_current_context()
-    typed = {key for key in given if context.get_parameter_source(key) is click.core.ParameterSource.COMMANDLINE}
-    keys = {"out": "counterexamples", **(read_keys(campaign) if campaign else {}), **{key: given[key] for key in typed}}
-    types = {option.name: option for option in search.params}
-    running = {key: types[key].type.convert(str(keys.pop(key)), types[key], context) for key in _RUNNING if key in keys}
+    keys = {"out": "counterexamples", **_keys(campaign, given)}
+    running = {key: _as_option(key, keys.pop(key)) for key in _RUNNING if key in keys}
     with at(campaign) if campaign else nullcontext():
         asked = Campaign.from_dict(keys)
     with common.progress() as progress:
@@ -77,19 +94,24 @@ def merge(stores: tuple[str, ...], into: str | None, out: str, as_json: bool) ->
 
 
 @click.command()
+@click.argument("campaign", required=False)
 @click.option("--family", default="unit-demand", metavar="F", help="unit-demand (default), k-demand, gross-substitutes, submodular or monotone.")
-@click.option("--buyers", type=int, required=True, metavar="N")
-@click.option("--items", type=int, required=True, metavar="M")
+@click.option("--buyers", type=int, metavar="N")
+@click.option("--items", type=int, metavar="M")
 @click.option("--k", metavar="LIST", help="The demands of k-demand buyers (default: 1,2).")
 @click.option("--scheme", type=common.SCHEMES, default="static-item", help="static-item (default) or dynamic-item.")
 @click.option("--at-least", default="1", metavar="R", help="The share of the optimum to prove (default: 1).")
 @click.option("--proof", metavar="FILE", help="Write the proof as an SMT-LIB 2 script; unsat confirms it.")
 @click.option("--confirm", is_flag=True, help="Have cvc5 check the proof too.")
 @common.options(common.timeout, _out, common.as_json)
-def prove(proof: str | None, as_json: bool, **given: Any) -> int:
-    """Decide a claim for all real values of one shape."""
+def prove(campaign: str | None, as_json: bool, **given: Any) -> int:
+    """Decide a claim for all real values of one shape. Options override the keys of a CAMPAIGN.toml."""
     from verify.runtime.files import check_writable
 
+    given |= {key: _as_option(key, value) for key, value in _keys(campaign, given).items()}
+    if given["buyers"] is None or given["items"] is None:
+        raise click.UsageError("give the shape with --buyers and --items")
+    proof = given.pop("proof")
     if proof is not None:
         check_writable(proof)
     with common.progress() as progress:

@@ -94,8 +94,9 @@ def _proof(result: Proof) -> Iterator[str]:
 def _claims(result: Claims) -> Iterator[str]:
     for claim in (*result.claims, *result.errata):
         yield f"{claim.id}: {claim.verdict}"
-        for label, text in (("claim", claim.statement), ("scope", claim.scope), ("rests on", claim.evidence)):
-            yield from textwrap.wrap(text, 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
+        wrapped = [(claim.statement, "  "), *((f"For {c.scope}: {c.ground}.", "  - ") for c in claim.checks)]
+        for text, indent in wrapped if claim.checks else [*wrapped, (claim.evidence, "  ! ")]:
+            yield from textwrap.wrap(text, 100, initial_indent=indent, subsequent_indent=" " * len(indent), break_on_hyphens=False)
     failed = [claim.id for claim in (*result.claims, *result.errata) if claim.verdict != "holds"]
     everything = f"{words.count(len(result.claims), 'claim')} and {len(result.errata)} errata"
     yield ""

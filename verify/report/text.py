@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import singledispatch
 from unicodedata import combining, east_asian_width
 
-from verify.api.results import Attack, Guarantee, Prices, Solution, Step
+from verify.api.results import Attack, Prices, Solution, Step
 from verify.market.market import Market
 from verify.pricers.working import Explanation
 from verify.report import words
@@ -47,14 +47,9 @@ def run_table(run: Sequence[Step], with_offers: bool) -> list[str]:
 
 def _strategies(result: Solution) -> Iterator[str]:
     """Each distinct strategy once, with its worst run where the optimum is out of reach."""
-    groups: dict[object, list[Guarantee]] = {}
-    for guarantee in result.schemes.values():
-        if guarantee.offers:
-            groups.setdefault(id(guarantee.strategy), []).append(guarantee)
-    for first, *others in groups.values():
-        dynamic, run = first.scheme.startswith("dynamic") and callable(first.strategy), first.run
-        yield ""
-        yield f"{', '.join(g.scheme for g in (first, *others))}: {'open with' if dynamic else 'post'} {words.offers(first.offers or ())}"
+    for schemes, first in words.strategies(result):
+        dynamic, run = callable(first.strategy), first.run
+        yield from ("", f"{schemes}: {'open with' if dynamic else 'post'} {words.offers(first.offers or ())}")
         if run and first.lower != result.optimum:
             yield f"A worst run, with welfare {first.lower}:"
             yield from run_table(run, dynamic)

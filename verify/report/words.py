@@ -61,6 +61,19 @@ def basis(guarantee: Guarantee) -> str:
     return f"pricer {guarantee.pricer}" if guarantee.basis == "pricer" else "solver"
 
 
+def known(number: Fraction | None) -> str:
+    return "unknown" if number is None else str(number)
+
+
+def strategies(result: Solution) -> list[tuple[str, Guarantee]]:
+    """Each distinct strategy once, with the names of the schemes that use it."""
+    groups: dict[int, list[Guarantee]] = {}
+    for guarantee in result.schemes.values():
+        if guarantee.offers:
+            groups.setdefault(id(guarantee.strategy), []).append(guarantee)
+    return [(", ".join(guarantee.scheme for guarantee in group), group[0]) for group in groups.values()]
+
+
 def valuation(given: Valuation) -> str:
     """A valuation in one line, apart from the per-item values that a table shows."""
 

@@ -47,7 +47,9 @@ def perform(plan: Plan, task: Task) -> tuple[int, Tally]:
 
 def in_process(plan: Plan, tasks: Iterable[Task]) -> Finished:
     for task in tasks:
-        yield perform(plan, task)
+        with clock.listening(None):
+            finished = perform(plan, task)
+        yield finished
 
 
 def _drain(submit: Callable[[Task], Any], wait: Callable[[set[Any]], set[Any]], tasks: Iterator[Task], width: int) -> Finished:

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import chain
+from itertools import accumulate, chain
 from math import comb, factorial
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ class Catalogue:
         self.spellings = [spellings[table] for table in tables]
         self.action = self._action(tables)
         self._kinds = [frozenset(spelled) for spelled in self.spellings]
+        self._from_here = list(accumulate(reversed(self._kinds), or_))[::-1]
         self._seating = cache(self._seat)
 
     def _action(self, tables: list[tuple[int, ...]]) -> NDArray[Any]:
@@ -80,7 +82,9 @@ class Catalogue:
         return None
 
     def _valuations(self, prefix: Prefix) -> list[Valuation] | None:
-        seats = self._seating(tuple([self._kinds[v] for v in prefix]), (1 << self.buyers) - 1)
+        """The valuations in the buyers' order, or None if no later ones can make them a market of the family."""
+        later = [self._from_here[prefix[-1]]] * (self.buyers - len(prefix))
+        seats = self._seating((*[self._kinds[v] for v in prefix], *later), (1 << self.buyers) - 1)
         if seats is None:
             return None
         valuations = [self.spellings[v][self.lineup.families[i].name] for i, v in sorted(zip(seats, prefix))]

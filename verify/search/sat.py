@@ -21,7 +21,7 @@ def _at_least(count: int, formulas: list[str]) -> str:
 
 
 def _defeat(solver: smt.Session, label: int, order: list[int], size: int, need: int) -> None:
-    """Require a run that sells fewer than `need` when `order` comes first and all else after it is sold at will."""
+    """Require a run in which fewer than `need` of the items in `order`, the cheapest ones, are sold."""
     served = ["false"] * size
     unsold = []
     for j in order:

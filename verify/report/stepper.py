@@ -1,0 +1,94 @@
+"""The game behind the HTML page's stepper. The page does no arithmetic on values but adding whole numbers."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from verify.api.results import Attack, Solution, Step, offers_of
+from verify.game.adversary import State, Tree
+from verify.game.demand import STRICTEST, Rules
+from verify.game.offers import Strategy, as_policy
+from verify.market.sets import pick
+from verify.market.study import Study
+from verify.pricers import matching
+from verify.report import words
+from verify.runtime import clock
+from verify.runtime.errors import OutOfTime, TooLarge
+
+MAX_STATES = 1500
+MAX_MOVES = 20_000
+MAX_GRAPH = 10
+Json = dict[str, Any]
+
+
+def _graph(study: Study, buyers: int, items: int, as_printed: bool) -> Json | None:
+    if not buyers or not items or max(buyers.bit_count(), items.bit_count()) > MAX_GRAPH:
+        return None
+    shown = matching.explain(study, buyers, items, as_printed)
+    return {
+        "vertices": list(zip(shown.vertices, shown.owners)),
+        "edges": [(edge.tail, edge.head, str(edge.weight), edge.removed) for edge in shown.edges],
+        "quantities": ", ".join(f"{name} = {value}" for name, value in shown.quantities),
+    }
+
+
+def _whole_game(study: Study, strategy: Strategy, rules: Rules, printed: bool | None) -> list[Json]:
+    """Every reachable state, the opening one first. `printed` is None unless the matching pricer is playing."""
+    market, tree = study.market, Tree(study.scaled, as_policy(strategy), rules, MAX_STATES)
+    tree.value(tree.start)
+    order: list[State] = [tree.start]
+    number, states, count = {tree.start: 0}, [], 0
+    for state in order:
+        clock.tick()
+        moves = []
+        for move, after in tree.moves(state):
+            if after not in number:
+                number[after] = len(order)
+                order.append(after)
+            takes, worst = words.goods(pick(market.items, move.takes)), move.value + tree.value(after) == tree.value(state)
+            moves.append({"buyer": market.buyers[move.buyer].name, "takes": takes, "value": str(move.value), "next": number[after], "worst": worst})
+        count += len(moves)
+        if count > MAX_MOVES:
+            raise TooLarge("too many moves for one page")
+        graph = None if printed is None else _graph(study, state[0], state[1], printed)
+        states.append({"offers": words.offers(offers_of(market, tree.posted[state])), "moves": moves, "graph": graph})
+    return states
+
+
+def _one_run(study: Study, run: tuple[Step, ...], printed: bool | None) -> list[Json]:
+    market, states = study.market, []
+    buyers, items = study.scaled.everyone, study.scaled.everything
+    for position, step in enumerate(run, 1):
+        move = {"buyer": step.buyer, "takes": words.goods(step.takes), "value": str(step.value * market.scale), "next": position, "worst": True}
+        graph = None if printed is None or max(study.scaled.n, study.scaled.m) > matching.PLAIN_SIZE else _graph(study, buyers, items, printed)
+        states.append({"offers": words.offers(step.offers), "moves": [move], "graph": graph})
+        buyers, items = buyers ^ market.buyer_mask([step.buyer]), items ^ market.item_mask(step.takes)
+    return [*states, {"offers": "", "moves": [], "graph": None}]
+
+
+def _game(
+    study: Study, label: str, strategy: Strategy | None, rules: Rules, run: tuple[Step, ...] | None, printed: bool | None, sampled: bool = False
+) -> Json:
+    if strategy is not None and 1 << study.scaled.n <= MAX_STATES:
+        with suppress(TooLarge, OutOfTime), clock.hard_limit(5):
+            return {"label": label, "note": "", "states": _whole_game(study, strategy, rules, printed)}
+    shown = "no run was replayed" if not run else f"only the worst run{' of the sample' * sampled} is shown"
+    note = f"This game is too large to play freely, so {shown}."
+    return {"label": label, "note": note, "states": _one_run(study, run or (), printed)}
+
+
+def games(study: Study, result: Solution | Attack) -> list[Json]:
+    """One game for each strategy in the result, and for the matching pricer wherever it applies."""
+    if isinstance(result, Attack):
+        printed = result.as_printed if result.pricer == "matching" else None
+        rules = Rules(result.ties, result.slack * study.scaled.scale)
+        return [_game(study, words.attack_rules(result), result.strategy, rules, result.run, printed, not result.exhaustive)]
+    listed = [
+        _game(study, schemes + " (the matching pricer)" * (g.pricer == "matching"), g.strategy, STRICTEST, g.run, False if g.pricer == "matching" else None)
+        for schemes, g in words.strategies(result)
+    ]
+    applies = any(pricer.name == "matching" for pricer in result.pricers) and study.scaled.n and study.scaled.m
+    if applies and not any(g.pricer == "matching" for _, g in words.strategies(result)):
+        listed.append(_game(study, "the matching pricer", matching.build(study), STRICTEST, None, False))
+    return listed
