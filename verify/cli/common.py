@@ -102,6 +102,7 @@ def print_json(document: dict[str, Any]) -> None:
 
 def report(result: Any, as_json: bool) -> int:
     """Print a result, and return its exit code."""
+    sys.set_int_max_str_digits(0)  # all input has been read by now, and exact prices may be long
     if as_json:
         document = result.to_json()
         compact = json.dumps(document)  # many times faster than indenting, which matters for a long run

@@ -24,7 +24,8 @@ _GUIDE = """\
 ;   sure_B_A  is welfare that the seller is sure of from that state on.
 ;   p...      is an item's price. Prices are positive, which loses nothing: nudging them up only shrinks demand.
 ;   u...      is at most the best utility of one buyer in one state. Every set that gives her u or more, which
-;             includes her whole demand, must keep the promise made by sure_B_A."""
+;             includes her whole demand, must keep the promise made by sure_B_A.
+; A dynamic seller with one buyer to come can be sure of that buyer's value for all that is left, by tiny prices."""
 _ITEM_GUIDE = "; Sets with an item that adds no value are left out, as nobody buys them at positive prices."
 _BUNDLE_GUIDE = """\
 ;   tie...    puts two items in one bundle. A bundle costs the sum of its items' prices, and a buyer may take any
@@ -58,8 +59,9 @@ def game(study: Study, scheme: str) -> Iterator[str]:
         tick()
         buyers, items = waiting.pop()
         sure, where = f"sure_{buyers}_{items}", "" if static else f"_{buyers}_{items}"
-        if not buyers or not items:
-            yield f"(assert (<= {sure} 0))"
+        if not items or buyers.bit_count() <= (not static):
+            worth = sum(market.forms[i].value(items) for i in members(buyers))
+            yield f"(assert (<= {sure} {smt.numeral(market.exact(worth))}))"
             continue
         pairs = list(combinations(members(items), 2)) if bundles else []
         for j in members(items):

@@ -1,0 +1,105 @@
+"""The adversary against naive enumeration, and each kernel against its plain twin."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import verify
+from tests import naive
+from tests.markets import SMALL, any_type, k_demand, markets, offers, unit_demand
+from verify.game import doomed_kernel
+from verify.game.adversary import plain_static
+from verify.game.adversary_kernel import StaticGame
+from verify.game.demand import Rules, demand, options
+from verify.game.doomed import Doom, rank
+from verify.game.sample import choose
+from verify.market.study import Study
+from verify.pricers.custom import to_posted
+from verify.runtime.jit import ints
+
+TIES = st.sampled_from(["any", "no-waste"])
+SLACKS = st.sampled_from([0, 0, Fraction(1, 2), 1])
+
+
+@settings(max_examples=200)
+@given(st.data(), markets(), TIES, SLACKS)
+def test_worst_run_equals_naive_enumeration(data, market, ties, slack):
+    prices = data.draw(offers(market))
+    static = verify.attack(market, prices, ties=ties, slack=slack)
+    assert static.worst == naive.worst(market, prices, ties, slack) == naive.replay(market, static.run, ties, slack)
+    assert (static.verdict, static.exhaustive) == ("answered", True)
+
+    def same_prices(state):
+        return {items: price for items, price in prices.items() if set(items) <= set(state.items)}
+
+    assert verify.attack(market, pricer=same_prices, ties=ties, slack=slack).run == static.run
+
+
+@settings(max_examples=150)
+@given(st.data(), st.sampled_from([any_type, unit_demand]), TIES, SLACKS)
+def test_kernel_equals_plain_adversary_in_every_state(data, kind, ties, slack):
+    market = data.draw(markets(kind, buyers=(1, 6), items=(1, 5), grids=st.just(SMALL)))
+    scaled, rules = Study(market).scaled, Rules(ties, Fraction(slack) * market.scale)
+    posted = to_posted(market, data.draw(offers(market)), scaled.everything)
+    ranked = [options(form, posted, rules) for form in scaled.forms]
+    plain, kernel = plain_static(ranked, rules.margin(posted)), StaticGame(ranked, rules.margin(posted), len(posted.masks))
+    for buyers in range(scaled.everyone, 0, -1):
+        for left in range(1 << len(posted.masks)):
+            assert kernel.value(buyers, left) == plain(buyers, left)
+
+
+def test_kernel_equals_plain_adversary_on_larger_sparse_markets():
+    rng = random.Random(1)
+    for _ in range(8):
+        market = verify.Market.from_matrix([[rng.choice([0, 0, 0, 2, 3]) for _ in range(10)] for _ in range(9)])
+        scaled = Study(market).scaled
+        posted = to_posted(market, {item: rng.choice([1, 1, 2]) for item in market.items}, scaled.everything)
+        ranked, start = [options(form, posted, Rules()) for form in scaled.forms], (scaled.everyone, scaled.everything)
+        assert StaticGame(ranked, 0, 10).value(*start) == plain_static(ranked, 0)(*start)
+
+
+@settings(max_examples=120)
+@given(st.data(), st.booleans())
+def test_compiled_doomed_openings_equal_plain_ones(data, by_matching):
+    market = data.draw(markets(unit_demand if by_matching else any_type, (1, 5), (1, 5), st.just(st.integers(0, 6))))
+    study = Study(market)
+    scaled, ranked = study.scaled, rank(study.scaled, [data.draw(st.integers(1, 9)) for _ in market.items], 2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(doomed_kernel, "_TABLE_BITS", 0 if by_matching else 22)
+        searcher = doomed_kernel.Searcher(scaled)
+    keys = range(1, 1 << scaled.n + scaled.m)
+    assert searcher.rest(ints(keys)).tolist() == [scaled.rest(*divmod(key, 1 << scaled.m)) for key in keys]
+    for target in range(max(1, study.optimum.value - 3), study.optimum.value + 1):
+        assert searcher.openings(ranked, target, 9) == Doom(scaled).plain_openings(ranked, target, 9)
+
+
+@given(st.data(), markets(k_demand, buyers=(1, 1), items=(9, 9)), TIES, SLACKS)
+def test_greedy_choices_in_a_sample_are_in_demand(data, market, ties, slack):
+    scaled, rules = Study(market).scaled, Rules(ties, Fraction(slack) * market.scale)
+    posted = to_posted(market, {item: data.draw(SMALL) for item in market.items}, scaled.everything)
+    allowed = {option.chosen for option in demand(scaled.forms[0], posted, rules)}
+    assert {choose(scaled.forms[0], posted, rules, random.Random(seed), seed % 2) for seed in range(10)} <= allowed
+
+
+def test_a_sample_refutes_but_never_proves():
+    market, prices = verify.example("three-cycle"), dict.fromkeys("abc", "1/2")
+    sampled = verify.attack(market, prices, sample=50, seed=3)
+    assert (sampled.verdict, sampled.exhaustive, naive.replay(market, sampled.run)) == ("unknown", False, 2)
+    assert sampled == verify.attack(market, prices, sample=50, seed=3)
+    assert verify.attack(market, prices, sample=50, at_least="2/3").verdict == "unknown"
+    assert verify.attack(market, prices, sample=50, at_least=1).verdict == "refuted"
+
+
+def test_a_game_past_the_limit_falls_back_to_a_sample():
+    market = verify.Market.from_matrix([[1, 2]] * 70)
+    result = verify.attack(market, {"a": "1/2", "b": 1})
+    assert (result.verdict, result.exhaustive, result.worst) == ("unknown", False, 3)
+    assert "limit" in result.obstacle
+
+
+def test_slack_shows_how_much_error_prices_bear():
+    market, prices = verify.example("two-items"), {"a": 5, "b": "1/2"}
+    assert [verify.attack(market, prices, slack=x).worst for x in ("0.49", "1/2", 5)] == [11, 10, 0]
