@@ -15,7 +15,10 @@ from verify.game.adversary import plain_static
 from verify.game.adversary_kernel import StaticGame
 from verify.game.demand import Rules, demand, options
 from verify.game.doomed import Doom, rank
+from verify.game.floors import Floors
 from verify.game.sample import choose
+from verify.market.sets import total
+from verify.solver.static import floor_clause
 from verify.market.study import Study
 from verify.pricers.custom import to_posted
 from verify.runtime.jit import ints
@@ -67,13 +70,26 @@ def test_compiled_doomed_openings_equal_plain_ones(data, by_matching):
     market = data.draw(markets(unit_demand if by_matching else any_type, (1, 5), (1, 5), st.just(st.integers(0, 6))))
     study = Study(market)
     scaled, ranked = study.scaled, rank(study.scaled, [data.draw(st.integers(1, 9)) for _ in market.items], 2)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(doomed_kernel, "_TABLE_BITS", 0 if by_matching else 22)
-        searcher = doomed_kernel.Searcher(scaled)
+    searcher = doomed_kernel.Searcher(scaled)
     keys = range(1, 1 << scaled.n + scaled.m)
     assert searcher.rest(ints(keys)).tolist() == [scaled.rest(*divmod(key, 1 << scaled.m)) for key in keys]
     for target in range(max(1, study.optimum.value - 3), study.optimum.value + 1):
         assert searcher.openings(ranked, target, 9) == Doom(scaled).plain_openings(ranked, target, 9)
+        for opening in searcher.openings(ranked, target, 9) if searcher.floors else ():
+            assert searcher.floors.escapes(opening, target) == Floors(scaled).escapes(opening, target)
+
+
+@settings(max_examples=150)
+@given(st.data(), markets(unit_demand, (2, 4), (2, 4), st.just(st.integers(0, 4))))
+def test_prices_with_no_preferred_escape_are_held_to_the_bound(data, market):
+    study = Study(market)
+    scaled, prices = study.scaled, st.lists(st.integers(1, 8), min_size=len(market.items), max_size=len(market.items))
+    for opening in Doom(scaled).plain_openings(rank(scaled, data.draw(prices), 2), study.optimum.value, 3):
+        clause = floor_clause(Floors(scaled), opening, study.optimum.value)
+        for other in (data.draw(prices) for _ in range(4)):
+            if not any(total(other, better) - total(other, worse) < 2 * gap for better, worse, gap in clause.atoms):
+                worst = verify.attack(market, {item: Fraction(p, 2) for item, p in zip(market.items, other)}).worst
+                assert worst <= clause.bound < study.optimum.value
 
 
 @given(st.data(), markets(k_demand, buyers=(1, 1), items=(9, 9)), TIES, SLACKS)

@@ -118,6 +118,7 @@ def only_step(c, step):
 
 
 STATIC, DYNAMIC = ("three-cycle", "static-item"), ("three-cycle", "dynamic-item")
+RUNS = "coverage", "static-item"
 BUNDLES, COVERAGE = ("coverage", "static-bundle"), ("coverage", "dynamic-bundle")
 FORGERIES = {
     "a raised lower bound": (STATIC, lambda c: c["claims"][0].update(lower="3", upper="3"), "guarantee 2, not 3"),
@@ -128,21 +129,28 @@ FORGERIES = {
     "a changed value": (STATIC, lambda c: c["market"]["buyers"][0]["values"].update(b=0), "step"),
     "another market": (STATIC, lambda c: c.update(market=verify.Market.from_matrix([[1, 0, 0], [0, 1, 0], [0, 0, 1]]).to_dict()), "step"),
     "a dropped buyer": (STATIC, lambda c: (c["market"]["buyers"].pop(), c.update(optimum="2")), "bound 1|claim 1"),
-    "a dropped run": (STATIC, lambda c: steps(c).remove(first(c, "run")), "step"),
+    "a dropped run": (RUNS, lambda c: steps(c).remove(first(c, "run")), "step"),
     "a dropped last step": (STATIC, lambda c: steps(c).pop(), "not the empty clause"),
     "a dropped state": (DYNAMIC, lambda c: c["strategies"][0]["states"].pop(), "guarantee 2, not 3"),
     "a dropped bound state": (COVERAGE, lambda c: c["bounds"][0]["states"].pop(), "opening state has no bound"),
     "a dropped static partition": (BUNDLES, lambda c: c["bounds"][0]["partitions"].pop(), "no proof"),
     "a dropped dynamic partition": (COVERAGE, lambda c: c["bounds"][0]["states"][-1]["partitions"].pop(), "no proof"),
     "a static bound claimed for a dynamic seller": (STATIC, lambda c: c["claims"][0].update(scheme="dynamic-item"), "is 3, not 2"),
-    "an item bound relabelled for bundles": (("coverage", "static-item"), lambda c: c["bounds"][0].update(scheme="static-bundle"), "no proof"),
+    "an item bound relabelled for bundles": (RUNS, lambda c: c["bounds"][0].update(scheme="static-bundle"), "no proof"),
     "a dynamic strategy claimed as static": (DYNAMIC, lambda c: c["claims"][0].update(scheme="static-item"), "guarantee 0, not 3"),
     "bundles under an item scheme": (BUNDLES, lambda c: c["strategies"][0].update(scheme="static-item"), "bundle is on offer"),
     "a static run against a dynamic seller": (COVERAGE, lambda c: first(c, "run")["run"].append([3, 0]), "one step"),
-    "an empty run": (STATIC, lambda c: first(c, "run").update(run=[]), "one step"),
-    "a buyer who comes twice": (STATIC, lambda c: first(c, "run").update(run=[[0, 0], [0, 0]]), "has left"),
-    "an item sold twice": (STATIC, lambda c: first(c, "run").update(run=[[0, 2], [1, 2]]), "not on sale"),
-    "a run that is not doomed": (STATIC, lambda c: first(c, "run").update(run=[[0, 1]]), "not doomed"),
+    "an empty run": (RUNS, lambda c: first(c, "run").update(run=[]), "one step"),
+    "a buyer who comes twice": (RUNS, lambda c: first(c, "run").update(run=[[0, 0], [0, 0]]), "has left"),
+    "an item sold twice": (RUNS, lambda c: first(c, "run").update(run=[[0, 2], [1, 2]]), "not on sale"),
+    "a run that is not doomed": (RUNS, lambda c: first(c, "run").update(run=[[0, 1]]), "not doomed"),
+    "two buyers on one floor": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 2, []], [1, 2, []]]), "not on sale"),
+    "a buyer with two floors": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 0, []], [0, 0, []]]), "two floors"),
+    "a floor that is its own escape": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 0, [0, 1, 2]]]), "her floor"),
+    "a dropped escape": (STATIC, lambda c: next(f for f in first(c, "floors")["floors"] if f[2])[2].pop(), "not doomed"),
+    "no floors": (STATIC, lambda c: first(c, "floors").update(floors=[]), "not doomed"),
+    "floors for a coverage buyer": (RUNS, lambda c: only_step(c, {"rule": "floors", "floors": [[0, 0, []]]}), "not unit-demand"),
+    "floors against a dynamic seller": (COVERAGE, lambda c: only_step(c, {"rule": "floors", "floors": []}), "unknown rule"),
     "an unjustified empty clause": (STATIC, lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": []}), "no contradiction"),
     "a circular step": (STATIC, lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": [1]}), "earlier step"),
     "a hint counted from the end": (STATIC, lambda c: steps(c)[-1].update(hints=[-1]), "earlier step"),

@@ -69,7 +69,7 @@ def test_solver_equals_the_one_formula_encoding(market, scheme):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("ask", [ask_z3, ask_cvc5])
-@pytest.mark.parametrize("case", [SMALL_CASES[k] for k in (0, 2, 29, 31, 36, 37)])
+@pytest.mark.parametrize("case", [SMALL_CASES[k] for k in (0, 27, 29, 31, 36, 37)])
 def test_z3_and_cvc5_read_the_export_and_agree(case, ask, scheme):
     check_against_one_formula(verify.from_dict(case["market"]), scheme, ask)
 

@@ -12,11 +12,11 @@ from .reading import Exact, Invalid, array, at, integer, need, number, record, s
 
 Atom = tuple[int, int, Exact]
 Clause = frozenset[int]
-Escapes = Callable[[list[Any]], list[Atom]]
-"""From a run to the atoms of which one must hold if the seller is to beat the bound."""
+Premise = Callable[[list[Any]], list[Atom]]
+"""From a step's data to the atoms of which one must hold if the seller is to beat the bound."""
 
 
-def refute(market: Market, proof: Any, escapes: Escapes) -> None:
+def refute(market: Market, proof: Any, premises: dict[str, Premise]) -> None:
     listed, steps = record(proof, "atoms", "steps")
     atoms = [_atom(market, entry) for entry in array(listed)]
     literal_of = {atom: k for k, atom in enumerate(atoms, 1)}
@@ -24,9 +24,9 @@ def refute(market: Market, proof: Any, escapes: Escapes) -> None:
     for position, step in enumerate(array(steps), 1):
         with at(f"step {position}"):
             rule = table(step).get("rule")
-            if rule == "run":
-                needed = escapes(array(record(step, "rule", "run")[1]))
-                need(all(atom in literal_of for atom in needed), "the run has an escape that is not among the atoms")
+            if isinstance(rule, str) and rule in premises:
+                needed = premises[rule](array(record(step, "rule", rule)[1]))
+                need(all(atom in literal_of for atom in needed), "there is an escape that is not among the atoms")
                 clauses.append(frozenset(literal_of[atom] for atom in needed))
             elif rule == "farkas":
                 clauses.append(_farkas(market, atoms, array(record(step, "rule", "terms")[1])))

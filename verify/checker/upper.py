@@ -56,7 +56,9 @@ def _cover(
             continue  # a coarser partition allows only some of the same allocations
         with at(f"partition {list(blocks)}"):
             need(blocks in proofs, "it has no proof")
-            refute(market, proofs.pop(blocks), partial(_escapes, market, state[0], blocks, most, future, static))
+            premises = {"run": partial(_run, market, state[0], blocks, most, future, static)}
+            premises |= {"floors": partial(_floors, market, blocks, most)} if static else {}
+            refute(market, proofs.pop(blocks), dict(premises))
         for first in blocks if bundles else ():
             market.spend(len(blocks))
             for second in blocks:
@@ -67,7 +69,7 @@ def _cover(
     need(not proofs, "a proof is given for blocks that need none")
 
 
-def _escapes(
+def _run(
     market: Market, buyers: int, blocks: Blocks, most: Exact, future: Future, static: bool, run: list[Any]
 ) -> list[Atom]:
     """The ways in which prices can stop a doomed run: at some step, another set is strictly better."""
@@ -87,4 +89,31 @@ def _escapes(
             need(taken not in others, "the run is not doomed")
         atoms += [(s & ~taken, taken & ~s, choices[s] - choices[taken]) for s in others]
         welfare, blocks = welfare + choices[taken], without(blocks, taken)
+    return atoms
+
+
+def _floors(market: Market, blocks: Blocks, most: Exact, floors: list[Any]) -> list[Atom]:
+    """Unit-demand buyers with different floors can all do at least as well as those, in some order.
+
+    So if they are doomed however they choose outside their escapes, one of them prefers an escape to her floor.
+    """
+    others, used, atoms = market.everyone, 0, []
+    ways: dict[int, Exact] = {0: 0}  # from the items that they may take together to the most that those are worth
+    for entry in floors:
+        buyer, floor, listed = array(entry, 3)
+        need(others >> integer(buyer, 0, len(market.buyers) - 1, "a buyer") & 1, "a buyer has two floors")
+        choices = market.choices(buyer, blocks)
+        need(all(not s or s in blocks for s in choices), "a buyer is not unit-demand")
+        need(integer(floor, 0, market.everything, "items") in choices and not floor & used, "a floor is not on sale")
+        escapes = [integer(s, 0, market.everything, "items") for s in array(listed)]
+        need(all(s in choices and s != floor for s in escapes), "an escape is her floor, or is not on sale")
+        atoms += [(s, floor, choices[s] - choices[floor]) for s in escapes]
+        others, used, before, ways = others ^ 1 << buyer, used | floor, ways, {}
+        market.spend(len(before) * len(choices))
+        for taken, welfare in before.items():
+            for s in choices:
+                if s not in escapes and not s & taken:
+                    ways[taken | s] = max(ways.get(taken | s, 0), welfare + choices[s])
+    best = max(welfare + market.optimum(others, without(blocks, taken)) for taken, welfare in ways.items())
+    need(best <= most, "the floors are not doomed")
     return atoms

@@ -53,6 +53,11 @@ def _no_waste(form: Form, posted: Posted, margin: int) -> list[Option]:
             return [Option(0, 0, 0), *alone]
         places = tuple(option.chosen for option in alone)
         masks, prices = (tuple(total(numbers, k) for k in places) for numbers in (masks, prices))
+    elif posted.itemwise:  # her own menu serves, so no table over the offers is needed
+        place, price, offered = dict(zip(masks, places)), dict(zip(masks, prices)), sum(masks)
+        if 4 * len(form.menu) < 1 << len(masks) or len(form.menu) <= 64:
+            inside = [(singles(s), v) for s, v in form.menu.items() if s & offered == s]
+            return [Option(v * unit - sum([price[j] for j in s]), sum([place[j] for j in s]), v) for s, v in inside]
     menu = form.over(masks).menu
     if 8 * len(menu) > 1 << len(masks):
         cost, chosen = sums(prices), sums(places)

@@ -8,17 +8,19 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from verify.game.demand import Option, by_preference, still_demanded
+from verify.game.floors import Floors, Opening
 from verify.market.scaled import MAX_STATES, Scaled
 from verify.market.sets import members, sums, total
 from verify.runtime.clock import tick
 from verify.runtime.errors import TooLarge
 
-Opening = tuple[tuple[int, int], ...]
-"""Who arrived, and the items that she took."""
+if TYPE_CHECKING:
+    from verify.game.doomed_kernel import Searcher
 
-Finder = Callable[[list[list[Option]], int, int], list[Opening]]
+FURTHER_LAYERS = 1  # after the shortest doomed openings, this many more steps are tried
 _KERNEL = "verify.game.doomed_kernel"
 _PLAIN_WORK = 60_000  # moves; about as long as it takes to load the kernel
 
@@ -44,23 +46,35 @@ class Doom:
         self.work = _PLAIN_WORK if market.n >= (5 if _KERNEL in sys.modules else 10) else 0
 
     @cached_property
-    def _compiled(self) -> Finder | None:
+    def _searcher(self) -> Searcher | None:
         if not self.market.fits_int64:
             return None
         from verify.game.doomed_kernel import Searcher
 
-        return Searcher(self.market).openings if Searcher.suits(self.market) else None
+        return Searcher(self.market) if Searcher.suits(self.market) else None
+
+    @cached_property
+    def _plain_floors(self) -> Floors | None:
+        return None if self.market.matrix is None else Floors(self.market)
+
+    @property
+    def floors(self) -> Floors | None:
+        """None unless the buyers are unit-demand."""
+        return self._searcher.floors if self.work >= _PLAIN_WORK and self._searcher else self._plain_floors
 
     def openings(self, ranked: list[list[Option]], target: int, most: int) -> list[Opening]:
-        """Up to `most` of the shortest doomed openings, cheapest first. None at all means the target is met."""
-        finder = self.work >= _PLAIN_WORK and self._compiled
-        return (finder or self.plain_openings)(ranked, target, most)
+        """Up to `most` doomed openings, the shortest and cheapest first. None at all means that the target is met."""
+        if self.work >= _PLAIN_WORK and self._searcher:
+            return self._searcher.openings(ranked, target, most)
+        return self.plain_openings(ranked, target, most)
 
     def plain_openings(self, ranked: list[list[Option]], target: int, most: int) -> list[Opening]:
         """Breadth first. An opening's cost is the number of items on sale that its buyers like, summed over steps."""
         market = self.market
         layer: dict[tuple[int, int], tuple[int, int, Opening]] = {(market.everyone, market.everything): (0, 0, ())}
-        while layer:
+        found: list[Opening] = []
+        further = FURTHER_LAYERS
+        while layer and further >= 0 and len(found) < most:
             following: dict[tuple[int, int], tuple[int, int, Opening]] = {}
             for (buyers, items), (welfare, cost, opening) in layer.items():
                 tick()
@@ -73,8 +87,8 @@ class Doom:
                             following[after] = (*reached, (*opening, (i, takes)))
                 if len(following) > MAX_STATES:
                     raise TooLarge(f"the game has more than the limit of {MAX_STATES:,} states")
-            doomed = [node for state, node in following.items() if node[0] + market.rest(*state) < target]
-            if doomed:
-                return [opening for _, _, opening in sorted(doomed, key=lambda node: node[1])[:most]]
-            layer = following
-        return []
+            doomed = {state: node for state, node in following.items() if node[0] + market.rest(*state) < target}
+            found += [opening for _, _, opening in sorted(doomed.values(), key=lambda node: node[1])]
+            layer = {state: node for state, node in following.items() if state not in doomed}
+            further -= bool(found)
+        return found[:most]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from verify.game.adversary_kernel import find_slot, pack
 from verify.game.demand import Option
-from verify.game.doomed import Opening
-from verify.market.optimum_kernel import all_states
+from verify.game.doomed import FURTHER_LAYERS
+from verify.game.floors import Floors, Opening
 from verify.market.scaled import Scaled
 from verify.runtime.clock import tick
 from verify.runtime.errors import TooLarge
@@ -55,105 +57,41 @@ def _expand(
     return size
 
 
-@compiled
-def _matchings(m: int, start: Ints, edges: Ints, keys: Ints, cache: Ints, out: Ints, scratch: Ints) -> None:
-    """The optimum of each state of a unit-demand market, whose (item, value) edges are listed buyer by buyer."""
-    price, owner, distance, via, queue = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    utility, held = scratch[5], scratch[6]
-    for position in range(len(keys)):
-        key = keys[position]
-        slot = ((key ^ key >> 29) * 0x2545F4914F6CDD1D >> 30) & (len(cache) - 1)
-        if cache[slot, 0] != key:
-            welfare, sold = 0, 0
-            for newcomer in range(len(start) - 1):
-                if not key >> (m + newcomer) & 1:
-                    continue
-                # A shortest path ends at an unsold item, or at a buyer who gives up: `quitter`, at length `length`.
-                i, base, seen, closed, count, quitter, length, j = newcomer, 0, 0, 0, 0, newcomer, 0, -1
-                held[i], utility[i] = -1, 0
-                while True:
-                    for e in range(start[i], start[i + 1]):
-                        k = edges[e, 0]
-                        if (key & ~closed) >> k & 1:
-                            through = base - edges[e, 1] + (price[k] if sold >> k & 1 else 0)
-                            if not seen >> k & 1:
-                                seen |= 1 << k
-                                queue[count], distance[k], via[k] = k, through, i
-                                count += 1
-                            elif through < distance[k]:
-                                distance[k], via[k] = through, i
-                    j = -1
-                    for q in range(count):
-                        if not closed >> queue[q] & 1 and distance[queue[q]] < (length if j < 0 else distance[j]):
-                            j = queue[q]
-                    if j < 0 or not sold >> j & 1:
-                        break
-                    closed |= 1 << j
-                    i = owner[j]
-                    base = distance[j] + utility[i]
-                    if base < length:
-                        quitter, length = i, base
-                if j < 0:
-                    j, held[quitter] = held[quitter], -1
-                else:
-                    length, price[j] = distance[j], 0
-                    sold |= 1 << j
-                for q in range(count):
-                    k = queue[q]
-                    if closed >> k & 1:
-                        price[k] += length - distance[k]
-                        utility[owner[k]] -= length - distance[k]
-                utility[newcomer] = -length
-                welfare -= length
-                while j >= 0:
-                    i = via[j]
-                    owner[j] = i
-                    held[i], j = j, held[i]
-            cache[slot, 0], cache[slot, 1] = key, welfare
-        out[position] = cache[slot, 1]
+def _tabulates(market: Scaled) -> bool:
+    if market.n + market.m > _TABLE_BITS:
+        return False
+    return sum(1 << (i + market.m - s.bit_count()) for i, f in enumerate(market.forms) for s in f.menu) < 1 << 29
 
 
 class Searcher:
+    """It gets the optimum of a state from a matching for unit-demand buyers, and otherwise from a table."""
+
     def __init__(self, market: Scaled) -> None:
         self.market, self.likes = market, ints([form.support for form in market.forms])
-        self.nodes = zeros(1 << 10, 4)
-        self.optima = None
-        if self._tabulates(market):
-            self.optima = all_states([form.menu for form in market.forms], market.m)
+        self.nodes, self.capacity = zeros(1 << 8, 4), 1 << 8
+        self.floors: Floors | None = None
+        if market.matrix is None:
+            from verify.market.optimum_kernel import all_states
+
+            self.rest: Callable[[Ints], Ints] = all_states([form.menu for form in market.forms], market.m).__getitem__
         else:
-            edges = [[(j, value) for j, value in enumerate(row) if value] for row in market.matrix or ()]
-            self.start = np.cumsum(ints([0, *map(len, edges)]))
-            self.edges = ints([edge for row in edges for edge in row]).reshape(-1, 2)
-            self.cache, self.scratch = zeros(1 << 20, 2), zeros(7, max(market.n, market.m))
+            from verify.game.matchings_kernel import Matchings
+
+            matchings = self.floors = Matchings(market)
+            self.rest = matchings.rest
 
     @staticmethod
-    def _tabulates(market: Scaled) -> bool:
-        if market.n + market.m > _TABLE_BITS:
-            return False
-        return sum(1 << (i + market.m - s.bit_count()) for i, f in enumerate(market.forms) for s in f.menu) < 1 << 29
-
-    @classmethod
-    def suits(cls, market: Scaled) -> bool:
-        return cls._tabulates(market) or market.matrix is not None
-
-    def rest(self, keys: Ints) -> Ints:
-        """The optimum of each state."""
-        if self.optima is not None:
-            return np.asarray(self.optima[keys])
-        out = zeros(len(keys))
-        for head in range(0, len(keys), _SLICE):
-            tick()
-            part = slice(head, head + _SLICE)
-            _matchings(self.market.m, self.start, self.edges, keys[part].copy(), self.cache, out[part], self.scratch)
-        return out
+    def suits(market: Scaled) -> bool:
+        return market.matrix is not None or _tabulates(market)
 
     def openings(self, ranked: list[list[Option]], target: int, most: int) -> list[Opening]:
         start, rows = pack(ranked, 0)
-        capacity = 1 << 10
+        capacity = max(self.capacity // 4, 1 << 8) if self.capacity > 1 << 14 else self.capacity
         while (found := self._search(start, rows, target, most, capacity)) is None:
             if capacity >= MAX_NODES:
                 raise TooLarge(f"the game has more than the limit of {MAX_NODES:,} states")
             capacity *= 4
+        self.capacity = capacity
         return found
 
     def _search(self, start: Ints, rows: Ints, target: int, most: int, capacity: int) -> list[Opening] | None:
@@ -162,8 +100,9 @@ class Searcher:
             self.nodes = zeros(capacity, 4)
         nodes, table = self.nodes[:capacity], zeros(2 * capacity, 2)
         nodes[0] = market.everyone << market.m | market.everything, 0, 0, -1
-        begin, end, size = 0, 1, 1
-        while begin < end:
+        begin, end, size, further = 0, 1, 1, FURTHER_LAYERS
+        found: list[Opening] = []
+        while begin < end and further >= 0 and len(found) < most:
             step = max(1, 32 * _SLICE // len(rows))
             for head in range(begin, end, step):
                 tick()
@@ -174,9 +113,11 @@ class Searcher:
             layer = nodes[begin:end]
             doomed = np.flatnonzero(layer[:, _WELFARE] + self.rest(layer[:, _KEY]) < target)
             if len(doomed):
-                cheapest = doomed[np.argsort(layer[doomed, _COST], kind="stable")[:most]]
-                return [self._opening(begin + node) for node in cheapest.tolist()]
-        return []
+                cheapest = doomed[np.argsort(layer[doomed, _COST], kind="stable")[: most - len(found)]]
+                found += [self._opening(begin + node) for node in cheapest.tolist()]
+                layer[doomed, _WELFARE] = target  # so that they are not extended
+            further -= bool(found)
+        return found
 
     def _opening(self, node: int) -> Opening:
         steps = []

@@ -63,7 +63,7 @@ class Scaled:
     @cached_property
     def fits_int64(self) -> bool:
         """Whether any welfare, and any sum of dual prices, fits a machine word."""
-        return (self.m + 1) * sum(form.value(self.everything) for form in self.forms) < INT64_SAFE
+        return (self.n + self.m + 2) ** 2 * sum(form.value(self.everything) for form in self.forms) < INT64_SAFE
 
     def wanted(self, buyers: int) -> int:
         """The items that add value for one of these buyers."""

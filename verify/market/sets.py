@@ -30,8 +30,9 @@ def mask_of(indices: Iterable[int]) -> int:
     return mask
 
 
+@lru_cache(maxsize=1 << 10)
 def singles(mask: int) -> tuple[int, ...]:
-    return tuple(1 << j for j in members(mask))
+    return tuple([1 << j for j in members(mask)])
 
 
 def pick(things: Sequence[T], mask: int) -> tuple[T, ...]:

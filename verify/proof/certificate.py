@@ -10,7 +10,7 @@ from verify import checker
 from verify.checker import reading
 from verify.game.adversary import Tree
 from verify.game.demand import demand
-from verify.game.doomed import Opening
+from verify.game.floors import Escapes, Opening
 from verify.game.offers import Policy, Posted
 from verify.market.market import Market
 from verify.market.scaled import Scaled
@@ -21,7 +21,7 @@ from verify.runtime.errors import Disagreement, TooLarge
 from verify.solver.board import Board, Lower, Upper, weaker
 from verify.solver.bundles import BundleSolver, Partition
 from verify.solver.dynamic import DynamicSolver, State
-from verify.solver.static import Atom, clause_of, prefers
+from verify.solver.static import Atom, Clause, prefers
 
 FORMAT = 1
 Json = dict[str, Any]
@@ -75,12 +75,16 @@ def _strategy(market: Scaled, lower: Lower) -> Json:
     }
 
 
-def _refutation(
-    market: Scaled, blocks: Partition, runs: Mapping[Opening, Sequence[Atom]]
-) -> tuple[Json, list[Opening]]:
-    """The proof for one partition, and the runs that it uses. Sets come as masks of blocks and leave as items."""
-    openings = list(runs)
-    refuter = Refuter(list(runs.values()), len(blocks))
+def _premise(blocks: Partition, opening: Opening, escapes: Escapes | None) -> Json:
+    if escapes is None:
+        return {"rule": "run", "run": [[i, total(blocks, takes)] for i, takes in opening]}
+    listed = [[i, total(blocks, floor), [total(blocks, s) for j, s in escapes if j == i]] for i, floor in opening]
+    return {"rule": "floors", "floors": listed}
+
+
+def _refutation(market: Scaled, blocks: Partition, clauses: Sequence[Clause]) -> tuple[Json, list[Clause]]:
+    """The proof for one partition, and the clauses that it uses. Sets come as masks of blocks and leave as items."""
+    refuter = Refuter([clause.atoms for clause in clauses], len(blocks))
     needed = refuter.refute()
     position = {step: k for k, step in enumerate(needed, 1)}
     index: dict[Atom, int] = {}
@@ -92,10 +96,10 @@ def _refutation(
     used = []
     for step in map(refuter.steps.__getitem__, needed):
         if isinstance(step, Given):
-            used.append(openings[step.position])
-            for atom in runs[used[-1]]:
+            used.append(clauses[step.position])
+            for atom in used[-1].atoms:
                 index.setdefault(atom, len(index) + 1)
-            steps.append({"rule": "run", "run": [[i, total(blocks, takes)] for i, takes in used[-1]]})
+            steps.append(_premise(blocks, used[-1].opening, used[-1].escapes))
         elif isinstance(step, Farkas):
             steps.append({"rule": "farkas", "terms": [[renamed(k), times] for k, times in step.terms]})
         else:
@@ -110,10 +114,7 @@ def _static_bound(solver: BundleSolver, scheme: str, bound: int) -> Json:
     partitions = []
     for blocks in solver.walk(bound + 1) if scheme == "static-bundle" else [finest]:
         if blocks == finest or solver.optimum(blocks) > bound:
-            bundled = market if blocks == finest else market.bundled(blocks)
-            openings = [clause.opening for clause in solver.clauses[blocks] if clause.bound <= bound]
-            runs = {opening: clause_of(bundled, opening, bound + 1).atoms for opening in openings}
-            partitions.append(_refutation(market, blocks, runs)[0])
+            partitions.append(_refutation(market, blocks, solver.refuted(blocks))[0])
     return {"scheme": scheme, "bound": str(market.exact(bound)), "partitions": partitions}
 
 
@@ -126,7 +127,7 @@ def _dynamic_bound(solver: DynamicSolver, scheme: str) -> Json:
             return
         bound, partitions = solver.upper[state], []
         for blocks in solver.partitions(state):
-            runs: dict[Opening, Sequence[Atom]] = {}
+            clauses = []
             later: dict[int, list[State]] = {}
             for i in members(state[0]):
                 tick()
@@ -136,11 +137,13 @@ def _dynamic_bound(solver: DynamicSolver, scheme: str) -> Json:
                 ]
                 good = [(chosen, choice.value) for chosen, choice in menu if choice.at_most > bound]
                 bad = [(chosen, choice) for chosen, choice in menu if choice.at_most <= bound]
-                runs |= {((i, chosen),): [prefers(*g, chosen, choice.value) for g in good] for chosen, choice in bad}
+                for chosen, choice in bad:
+                    atoms = tuple([prefers(*other, chosen, choice.value) for other in good])
+                    clauses.append(Clause(atoms, choice.at_most, ((i, chosen),)))
                 later[i] = [(state[0] ^ 1 << i, state[1] ^ choice.takes) for _, choice in bad]
-            partition, used = _refutation(market, blocks, runs)
+            partition, used = _refutation(market, blocks, clauses)
             partitions.append(partition)
-            for i in sorted({opening[0][0] for opening in used}):
+            for i in sorted({clause.opening[0][0] for clause in used}):
                 for after in later[i]:
                     prove(after)
         proved[state] = {"buyers": state[0], "items": state[1], "bound": str(market.exact(bound)), "partitions": partitions}

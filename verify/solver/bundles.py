@@ -34,7 +34,7 @@ class BundleSolver:
         self._finest = singles(self.market.everything)
         self._optimum: dict[Partition, int] = {}
         self._upper: dict[Partition, int] = {}
-        self.clauses: dict[Partition, list[Clause]] = {self._finest: itemwise.clauses}
+        self._refuted: dict[Partition, list[Clause]] = {}
         self._last = (self._finest, self.market)
 
     def _over(self, blocks: Partition) -> Scaled:
@@ -49,6 +49,9 @@ class BundleSolver:
             bundled = self._over(blocks)
             self._optimum[blocks] = bundled.rest(bundled.everyone, bundled.everything)
         return self._optimum[blocks]
+
+    def refuted(self, blocks: Partition) -> list[Clause]:
+        return self._itemwise.refuted if blocks == self._finest else self._refuted[blocks]
 
     def walk(self, target: int) -> Iterator[Partition]:
         """Every partition whose optimum reaches the target, and those just beyond."""
@@ -69,10 +72,9 @@ class BundleSolver:
             upper = self._upper.get(blocks, self.optimum(blocks))
             if upper >= target:
                 solver = self._itemwise if blocks == self._finest else StaticSolver(self._over(blocks))
-                solver.clauses = self.clauses.setdefault(blocks, [])
                 found = solver.reach(target)
                 if isinstance(found, Posted):
                     return Posted.of(zip(blocks, (price for _, price in found.offers())))
-                upper = self._upper[blocks] = found
+                upper, self._upper[blocks], self._refuted[blocks] = found, found, solver.refuted
             bound = max(bound, upper)
         return bound

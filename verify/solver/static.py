@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from verify.game.doomed import Doom, Opening, rank
+from verify.game.doomed import Doom, rank
+from verify.game.floors import Escapes, Floors, Opening
 from verify.game.offers import Posted
 from verify.market.scaled import Scaled
 from verify.market.sets import singles
@@ -30,11 +31,15 @@ def prefers(better: int, better_value: int, worse: int, worse_value: int) -> Ato
 
 
 class Clause(NamedTuple):
-    """Unless one of the atoms holds, the adversary can keep welfare to `bound` by following `opening`."""
+    """Unless one of the atoms holds, the adversary can keep welfare to `bound` by following `opening`.
+
+    With `escapes`, the opening gives floors rather than a run.
+    """
 
     atoms: tuple[Atom, ...]
     bound: int
     opening: Opening
+    escapes: Escapes | None = None
 
 
 def clause_of(market: Scaled, opening: Opening, target: int) -> Clause:
@@ -53,16 +58,24 @@ def clause_of(market: Scaled, opening: Opening, target: int) -> Clause:
     return Clause(tuple(atoms), bound, opening)
 
 
+def floor_clause(floors: Floors, opening: Opening, target: int) -> Clause:
+    escapes, bound = floors.escapes(opening, target)
+    floor, menus = dict(opening), [form.menu for form in floors.market.forms]
+    atoms = {Atom(item, floor[i], menus[i][item] - menus[i][floor[i]]): None for i, item in escapes}
+    return Clause(tuple(atoms), bound, opening, escapes)
+
+
 class StaticSolver:
-    """Clauses are kept from one target to the next, and when time runs out."""
+    """`refuted` holds the clauses that no prices satisfy, behind the best upper bound so far."""
 
     ascending = False
 
     def __init__(self, market: Scaled, on_proposal: Callable[[Posted], object] | None = None) -> None:
         """`on_proposal` sees ever fewer of the proposals, so that a long search has a lower bound to show."""
         self.market, self._on_proposal = market, on_proposal
-        self.clauses: list[Clause] = []
-        self._doom, self._rounds = Doom(market), 0
+        self._clauses: list[Clause] = []
+        self.refuted: list[Clause] = []
+        self._doom, self._rounds, self._target = Doom(market), 0, 0
         self._text: dict[Atom, str] = {}
 
     def _formula(self, clause: Clause) -> str:
@@ -72,8 +85,13 @@ class StaticSolver:
     def reach(self, target: int) -> Posted | int:
         """Prices that guarantee the target, or else an upper bound below it."""
         market = self.market
+        if self.refuted and (known := max(clause.bound for clause in self.refuted)) < target:
+            return known
         names = [f"p{j}" for j in range(market.m)]
-        used = [clause for clause in self.clauses if clause.bound < target]
+        if target > self._target:  # clauses learned for a lower target are long, and cost more than they save
+            self._clauses = []
+        used = self._clauses = [clause for clause in self._clauses if clause.bound < target]
+        self._target = target
         with smt.session() as solver:
             solver.declare(names)
             for formula in [f"(> {name} 0)" for name in names] + list(map(self._formula, used)):
@@ -84,11 +102,13 @@ class StaticSolver:
                 openings = self._doom.openings(rank(market, prices, unit), target, _OPENINGS_PER_ROUND)
                 if not openings:
                     return posted
-                for opening in openings:
-                    used.append(clause_of(market, opening, target))
-                    self.clauses.append(used[-1])
-                    solver.require(self._formula(used[-1]))
+                floors = self._doom.floors
+                learned = (floor_clause(floors, o, target) if floors else clause_of(market, o, target) for o in openings)
+                for clause in {clause.atoms: clause for clause in learned}.values():
+                    used.append(clause)
+                    solver.require(self._formula(clause))
                 self._rounds += 1
                 if self._on_proposal and self._rounds >= 64 and self._rounds.bit_count() <= 2:
                     self._on_proposal(posted)
+        self.refuted = used.copy()
         return max(clause.bound for clause in used)

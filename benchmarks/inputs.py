@@ -1,0 +1,90 @@
+"""Seeded hard inputs: markets with several optima in which static item prices fall short."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from itertools import accumulate, count
+from pathlib import Path
+from random import Random
+
+import verify
+from verify.market.market import item_names
+from verify.market.study import Study
+from verify.solver.static import StaticSolver
+
+LADDER = Path(__file__).parent.parent / "tests" / "cases" / "ladder.jsonl"
+
+
+def ladder(name: str) -> verify.Market:
+    markets = (json.loads(line)["market"] for line in LADDER.read_text().splitlines())
+    return verify.from_dict(next(market for market in markets if market["name"] == name))
+
+
+def _first_hard(draw: Callable[[Random], verify.Market], seed: str) -> verify.Market:
+    for attempt in count():
+        study = Study(draw(Random(f"{seed}/{attempt}")))
+        if not study.optimum.unique and isinstance(StaticSolver(study.scaled).reach(study.optimum.value), int):
+            return study.market
+    raise AssertionError("count() does not end")
+
+
+def ladder_style(size: int, seed: int) -> verify.Market:
+    """Unit-demand buyers on a cycle of optimal matchings, each with up to three more items that are nearly as good."""
+
+    def draw(random: Random) -> verify.Market:
+        price, rows = [random.randint(2, 6) for _ in range(size)], []
+        for i in range(size):
+            utility, row = random.randint(0, 4), [0] * size
+            for j in random.sample(range(size), 3):
+                row[j] = max(0, utility + price[j] - random.randint(0, 3))
+            for j in (i, (i + 1) % size):
+                row[j] = utility + price[j]
+            rows.append(row)
+        return verify.Market.from_matrix(rows)
+
+    return _first_hard(draw, f"ladder/{size}/{seed}")
+
+
+def _mixed_buyer(kind: int, items: list[str], random: Random) -> verify.Valuation:
+    def row(liked: int) -> dict[str, int]:
+        return {item: random.randint(1, 3) for item in random.sample(items, min(liked, len(items)))}
+
+    if kind == 0:
+        covers = {item: random.sample("wxyz", 2) for item in row(4)}
+        return verify.Coverage({element: random.randint(1, 2) for element in "wxyz"}, covers)
+    if kind == 1:
+        return verify.UnitDemand(row(4))
+    if kind == 2:
+        return verify.Bundles((random.sample(items, size), random.randint(size, 2 * size + 1)) for size in (1, 2, 2, 3))
+    if kind == 3:
+        return verify.KDemand(2, row(5))
+    return verify.XOS([row(3), row(3)]) if kind == 4 else verify.BudgetAdditive(random.randint(3, 5), row(5))
+
+
+def mixed(buyers: int, items: int, seed: int) -> verify.Market:
+    """Coverage, unit-demand, XOR, 2-demand, XOS and budget-additive buyers in turn. No theorem covers such markets."""
+    names = item_names(items)
+
+    def draw(random: Random) -> verify.Market:
+        return verify.Market(names, [verify.Buyer(str(i), _mixed_buyer(i % 6, names, random)) for i in range(buyers)])
+
+    return _first_hard(draw, f"mixed/{buyers}/{items}/{seed}")
+
+
+def contested(items: int, seed: int) -> verify.Market:
+    """Four buyers who overlap heavily, so that for some seeds even bundle prices fall short."""
+    names, random = item_names(items), Random(f"contested/{items}/{seed}")
+
+    def row() -> dict[str, int]:
+        return {item: random.choice((0, 1, 2, 2)) for item in names}
+
+    covers = {item: random.sample("wxyz", 2) for item in names}
+    by_count = list(accumulate(random.choice((0, 1, 1, 2)) for _ in names))
+    valuations = (
+        verify.Coverage({element: random.randint(1, 2) for element in "wxyz"}, covers),
+        verify.UnitDemand(row()),
+        verify.KDemand(2, row()),
+        verify.Symmetric(by_count),
+    )
+    return verify.Market(names, [verify.Buyer(str(i), valuation) for i, valuation in enumerate(valuations)])
