@@ -9,7 +9,9 @@ from hypothesis import HealthCheck, settings
 
 from verify.cli import main
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck), max_examples=60)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck), max_examples=60
+)
 settings.load_profile("seeded")
 
 

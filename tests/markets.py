@@ -22,7 +22,9 @@ def cases(name):
 
 def hostile_market():
     items = HOSTILE_NAMES[:2]
-    buyers = [v.Buyer(name, v.UnitDemand({items[i % 2]: 1 + i % 3, items[0]: 2})) for i, name in enumerate(HOSTILE_NAMES)]
+    buyers = [
+        v.Buyer(name, v.UnitDemand({items[i % 2]: 1 + i % 3, items[0]: 2})) for i, name in enumerate(HOSTILE_NAMES)
+    ]
     return v.Market(items, buyers, HOSTILE_NAMES[5])
 
 
@@ -77,7 +79,11 @@ def superadditive(draw, items, numbers):
     table = {(): 0}
     for size in range(1, len(items) + 1):
         for held in combinations(items, size):
-            splits = (table[part] + table[tuple(i for i in held if i not in part)] for k in range(1, size) for part in combinations(held, k))
+            splits = (
+                table[part] + table[tuple(i for i in held if i not in part)]
+                for k in range(1, size)
+                for part in combinations(held, k)
+            )
             table[held] = max([draw(numbers), *splits])
     return v.Bundles(table.items())
 
@@ -96,7 +102,9 @@ def item_dependent(draw):
     items = list("abcde")[: draw(st.integers(1, 5))]
     worth = draw(rows(items, draw(GRIDS)))
     wants = [(draw(st.integers(1, 3)), draw(some(items))) for _ in range(draw(st.integers(1, 4)))]
-    return v.Market(items, [v.Buyer(str(i), v.KDemand(k, {j: worth[j] for j in liked})) for i, (k, liked) in enumerate(wants)])
+    return v.Market(
+        items, [v.Buyer(str(i), v.KDemand(k, {j: worth[j] for j in liked})) for i, (k, liked) in enumerate(wants)]
+    )
 
 
 @st.composite

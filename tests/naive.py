@@ -29,7 +29,8 @@ def demand(valuation, offers, ties="any", slack=0):
     return [
         frozenset(chain(*chosen))
         for chosen in value
-        if utility[chosen] >= best - slack and (ties == "any" or all(value[chosen - {o}] < value[chosen] for o in chosen))
+        if utility[chosen] >= best - slack
+        and (ties == "any" or all(value[chosen - {o}] < value[chosen] for o in chosen))
     ]
 
 

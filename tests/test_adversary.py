@@ -3,7 +3,6 @@
 import random
 from fractions import Fraction
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,10 +17,10 @@ from verify.game.doomed import Doom, rank
 from verify.game.floors import Floors
 from verify.game.sample import choose
 from verify.market.sets import total
-from verify.solver.static import floor_clause
 from verify.market.study import Study
 from verify.pricers.custom import to_posted
 from verify.runtime.jit import ints
+from verify.solver.static import floor_clause
 
 TIES = st.sampled_from(["any", "no-waste"])
 SLACKS = st.sampled_from([0, 0, Fraction(1, 2), 1])
@@ -48,7 +47,10 @@ def test_kernel_equals_plain_adversary_in_every_state(data, kind, ties, slack):
     scaled, rules = Study(market).scaled, Rules(ties, Fraction(slack) * market.scale)
     posted = to_posted(market, data.draw(offers(market)), scaled.everything)
     ranked = [options(form, posted, rules) for form in scaled.forms]
-    plain, kernel = plain_static(ranked, rules.margin(posted)), StaticGame(ranked, rules.margin(posted), len(posted.masks))
+    plain, kernel = (
+        plain_static(ranked, rules.margin(posted)),
+        StaticGame(ranked, rules.margin(posted), len(posted.masks)),
+    )
     for buyers in range(scaled.everyone, 0, -1):
         for left in range(1 << len(posted.masks)):
             assert kernel.value(buyers, left) == plain(buyers, left)

@@ -127,7 +127,11 @@ FORGERIES = {
     "the same for a dynamic seller": (COVERAGE, lambda c: lower_the_bound(c, "7"), "state 1"),
     "a changed optimum": (STATIC, lambda c: c.update(optimum="2"), "it is 3, not 2"),
     "a changed value": (STATIC, lambda c: c["market"]["buyers"][0]["values"].update(b=0), "step"),
-    "another market": (STATIC, lambda c: c.update(market=verify.Market.from_matrix([[1, 0, 0], [0, 1, 0], [0, 0, 1]]).to_dict()), "step"),
+    "another market": (
+        STATIC,
+        lambda c: c.update(market=verify.Market.from_matrix([[1, 0, 0], [0, 1, 0], [0, 0, 1]]).to_dict()),
+        "step",
+    ),
     "a dropped buyer": (STATIC, lambda c: (c["market"]["buyers"].pop(), c.update(optimum="2")), "bound 1|claim 1"),
     "a dropped run": (RUNS, lambda c: steps(c).remove(first(c, "run")), "step"),
     "a dropped last step": (STATIC, lambda c: steps(c).pop(), "not the empty clause"),
@@ -135,24 +139,68 @@ FORGERIES = {
     "a dropped bound state": (COVERAGE, lambda c: c["bounds"][0]["states"].pop(), "opening state has no bound"),
     "a dropped static partition": (BUNDLES, lambda c: c["bounds"][0]["partitions"].pop(), "no proof"),
     "a dropped dynamic partition": (COVERAGE, lambda c: c["bounds"][0]["states"][-1]["partitions"].pop(), "no proof"),
-    "a static bound claimed for a dynamic seller": (STATIC, lambda c: c["claims"][0].update(scheme="dynamic-item"), "is 3, not 2"),
+    "a static bound claimed for a dynamic seller": (
+        STATIC,
+        lambda c: c["claims"][0].update(scheme="dynamic-item"),
+        "is 3, not 2",
+    ),
     "an item bound relabelled for bundles": (RUNS, lambda c: c["bounds"][0].update(scheme="static-bundle"), "no proof"),
-    "a dynamic strategy claimed as static": (DYNAMIC, lambda c: c["claims"][0].update(scheme="static-item"), "guarantee 0, not 3"),
-    "bundles under an item scheme": (BUNDLES, lambda c: c["strategies"][0].update(scheme="static-item"), "bundle is on offer"),
+    "a dynamic strategy claimed as static": (
+        DYNAMIC,
+        lambda c: c["claims"][0].update(scheme="static-item"),
+        "guarantee 0, not 3",
+    ),
+    "bundles under an item scheme": (
+        BUNDLES,
+        lambda c: c["strategies"][0].update(scheme="static-item"),
+        "bundle is on offer",
+    ),
     "a static run against a dynamic seller": (COVERAGE, lambda c: first(c, "run")["run"].append([3, 0]), "one step"),
     "an empty run": (RUNS, lambda c: first(c, "run").update(run=[]), "one step"),
     "a buyer who comes twice": (RUNS, lambda c: first(c, "run").update(run=[[0, 0], [0, 0]]), "has left"),
     "an item sold twice": (RUNS, lambda c: first(c, "run").update(run=[[0, 2], [1, 2]]), "not on sale"),
     "a run that is not doomed": (RUNS, lambda c: first(c, "run").update(run=[[0, 1]]), "not doomed"),
-    "two buyers on one floor": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 2, []], [1, 2, []]]), "not on sale"),
-    "a buyer with two floors": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 0, []], [0, 0, []]]), "two floors"),
-    "a floor that is its own escape": (STATIC, lambda c: first(c, "floors").update(floors=[[0, 0, [0, 1, 2]]]), "her floor"),
-    "a dropped escape": (STATIC, lambda c: next(f for f in first(c, "floors")["floors"] if f[2])[2].pop(), "not doomed"),
+    "two buyers on one floor": (
+        STATIC,
+        lambda c: first(c, "floors").update(floors=[[0, 2, []], [1, 2, []]]),
+        "not on sale",
+    ),
+    "a buyer with two floors": (
+        STATIC,
+        lambda c: first(c, "floors").update(floors=[[0, 0, []], [0, 0, []]]),
+        "two floors",
+    ),
+    "a floor that is its own escape": (
+        STATIC,
+        lambda c: first(c, "floors").update(floors=[[0, 0, [0, 1, 2]]]),
+        "her floor",
+    ),
+    "a dropped escape": (
+        STATIC,
+        lambda c: next(f for f in first(c, "floors")["floors"] if f[2])[2].pop(),
+        "not doomed",
+    ),
     "no floors": (STATIC, lambda c: first(c, "floors").update(floors=[]), "not doomed"),
-    "floors for a coverage buyer": (RUNS, lambda c: only_step(c, {"rule": "floors", "floors": [[0, 0, []]]}), "not unit-demand"),
-    "floors against a dynamic seller": (COVERAGE, lambda c: only_step(c, {"rule": "floors", "floors": []}), "unknown rule"),
-    "an unjustified empty clause": (STATIC, lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": []}), "no contradiction"),
-    "a circular step": (STATIC, lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": [1]}), "earlier step"),
+    "floors for a coverage buyer": (
+        RUNS,
+        lambda c: only_step(c, {"rule": "floors", "floors": [[0, 0, []]]}),
+        "not unit-demand",
+    ),
+    "floors against a dynamic seller": (
+        COVERAGE,
+        lambda c: only_step(c, {"rule": "floors", "floors": []}),
+        "unknown rule",
+    ),
+    "an unjustified empty clause": (
+        STATIC,
+        lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": []}),
+        "no contradiction",
+    ),
+    "a circular step": (
+        STATIC,
+        lambda c: only_step(c, {"rule": "resolve", "clause": [], "hints": [1]}),
+        "earlier step",
+    ),
     "a hint counted from the end": (STATIC, lambda c: steps(c)[-1].update(hints=[-1]), "earlier step"),
     "an empty Farkas sum": (STATIC, lambda c: only_step(c, {"rule": "farkas", "terms": []}), "no contradiction"),
     "an unknown rule": (STATIC, lambda c: steps(c)[0].update(rule="trust"), "unknown rule"),
@@ -161,8 +209,16 @@ FORGERIES = {
     "an unknown key": (STATIC, lambda c: c["claims"][0].update(ratio="1"), "unknown key"),
     "no claims": (STATIC, lambda c: c.update(claims=[]), "claims nothing"),
     "a free item": (STATIC, lambda c: c["strategies"][0]["offers"][0].__setitem__(1, "0"), "not positive"),
-    "an item in two offers": (STATIC, lambda c: c["strategies"][0]["offers"].append([1, "1"]), "unsold items|two offers"),
-    "a falling valuation": (STATIC, lambda c: c["market"]["buyers"].append({"name": "x", "type": "symmetric", "by_count": [1, 0]}), "falls"),
+    "an item in two offers": (
+        STATIC,
+        lambda c: c["strategies"][0]["offers"].append([1, "1"]),
+        "unsold items|two offers",
+    ),
+    "a falling valuation": (
+        STATIC,
+        lambda c: c["market"]["buyers"].append({"name": "x", "type": "symmetric", "by_count": [1, 0]}),
+        "falls",
+    ),
 }
 
 
@@ -184,7 +240,9 @@ def places(node):
 
 
 def mutate(certificate, rng):
-    node, key = rng.choice(list(places(certificate[rng.choice(["market", "market", "claims", "strategies", "bounds"])] or [0])))
+    node, key = rng.choice(
+        list(places(certificate[rng.choice(["market", "market", "claims", "strategies", "bounds"])] or [0]))
+    )
     old = node[key]
     if rng.randrange(4) == 0 or isinstance(old, dict | list):
         del node[key]
@@ -256,14 +314,20 @@ def test_folders(cli, write, tmp_path):
 
 
 def test_the_committed_certificates_pass_with_the_standard_library_alone():
-    done = subprocess.run([sys.executable, "-S", "-O", "-m", "verify.checker", "certificates"], cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-S", "-O", "-m", "verify.checker", "certificates"], cwd=ROOT, capture_output=True, text=True
+    )
     assert done.returncode == 0
     assert "the best dynamic-bundle prices guarantee exactly 15/2" in done.stdout
 
 
 def test_the_checker_shares_no_code_and_has_no_assert():
-    nodes = [node for file in (ROOT / "verify" / "checker").glob("*.py") for node in ast.walk(ast.parse(file.read_text()))]
+    nodes = [
+        node for file in (ROOT / "verify" / "checker").glob("*.py") for node in ast.walk(ast.parse(file.read_text()))
+    ]
     imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    imported |= {"." * node.level + (node.module or "") for node in nodes if isinstance(node, ast.ImportFrom) and node.level != 1}
+    imported |= {
+        "." * node.level + (node.module or "") for node in nodes if isinstance(node, ast.ImportFrom) and node.level != 1
+    }
     assert {name.split(".")[0] for name in imported} <= sys.stdlib_module_names
     assert not any(isinstance(node, ast.Assert) for node in nodes)

@@ -67,7 +67,9 @@ def start(tmp_path):
 
     def launch(*arguments):
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT), str(tmp_path)])}
-        started.append(subprocess.Popen([sys.executable, "-m", *arguments], cwd=tmp_path, env=environment, stdout=subprocess.PIPE))
+        started.append(
+            subprocess.Popen([sys.executable, "-m", *arguments], cwd=tmp_path, env=environment, stdout=subprocess.PIPE)
+        )
         return started[-1]
 
     yield launch
@@ -99,10 +101,20 @@ def test_a_stopped_driver_leaves_no_worker_and_resumes(start, tmp_path, undistur
 
 
 def test_a_dask_cluster_survives_losing_a_worker(start, tmp_path, undisturbed):
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"
+    local = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "scheduler.json",
+    )
     start("distributed.cli.dask_scheduler", "--port", "0", *local)
     file = tmp_path / "scheduler.json"
-    address = json.loads(wait_for(lambda: file.exists() and file.read_text().strip().endswith("}") and file.read_text()))["address"]
+    address = json.loads(
+        wait_for(lambda: file.exists() and file.read_text().strip().endswith("}") and file.read_text())
+    )["address"]
     workers = [start("distributed.cli.dask_worker", "--nthreads", "1", "--no-nanny", *local) for _ in range(2)]
     import distributed
 
@@ -124,7 +136,11 @@ def test_other_campaigns_files_and_versions_are_refused_untouched(cli, write, tm
     cli(*CENSUS, "--store", "s.sqlite", "--jobs", 1)
     before = (tmp_path / "s.sqlite").read_bytes()
     done = cli(*CENSUS, "--values", "0,2", "--store", "s.sqlite")
-    assert (done.code, "another campaign: values" in done.err, (tmp_path / "s.sqlite").read_bytes()) == (2, True, before)
+    assert (done.code, "another campaign: values" in done.err, (tmp_path / "s.sqlite").read_bytes()) == (
+        2,
+        True,
+        before,
+    )
     notes = write("my notes, not a database", "notes.txt")
     assert (cli(*CENSUS, "--store", notes).code, notes.read_text()) == (2, "my notes, not a database")
     with closing(sqlite3.connect(tmp_path / "s.sqlite")) as database:
@@ -164,7 +180,9 @@ def test_a_market_that_times_out_voids_exhaustive_and_is_retried(tmp_path, monke
         patch.setattr(Judge, "guarantee", slow_at_three)
         result = run(campaign, jobs=1, store=tmp_path / "s.sqlite")
     assert (result.verdict, result.exhaustive, result.unknown > 0) == ("unknown", False, True)
-    assert totals(run(campaign, jobs=1, store=tmp_path / "s.sqlite").to_json()) == totals(run(campaign, jobs=1).to_json())
+    assert totals(run(campaign, jobs=1, store=tmp_path / "s.sqlite").to_json()) == totals(
+        run(campaign, jobs=1).to_json()
+    )
 
 
 def test_the_first_counterexample_does_not_depend_on_the_number_of_jobs():

@@ -32,7 +32,9 @@ def test_numbers_are_exact(written, value):
     assert exact(written) == value
 
 
-@pytest.mark.parametrize("written", [-1, "1/0", "1e999999999", float("nan"), float("inf"), True, None, "1_0", "٣", 10**401])
+@pytest.mark.parametrize(
+    "written", [-1, "1/0", "1e999999999", float("nan"), float("inf"), True, None, "1_0", "٣", 10**401]
+)
 def test_bad_numbers_are_refused(written):
     with pytest.raises(verify.InputError):
         exact(written)
@@ -44,7 +46,9 @@ def test_forms_equal_the_definitions(market):
     for buyer, form in zip(market.buyers, Study(market).scaled.forms):
         worth = {s: buyer.valuation.value(pick(market.items, s)) * market.scale for s in range(1 << len(market.items))}
         assert worth == {s: form.value(s) for s in worth}
-        assert form.menu == {s: w for s, w in worth.items() if all(worth[s & ~(1 << j)] < w for j in range(4) if s >> j & 1)}
+        assert form.menu == {
+            s: w for s, w in worth.items() if all(worth[s & ~(1 << j)] < w for j in range(4) if s >> j & 1)
+        }
 
 
 @given(markets())
@@ -121,7 +125,9 @@ def test_walrasian_prices_against_z3(market):
 @given(markets(k_demand, buyers=(1, 4), items=(1, 4)))
 def test_outbidding_equals_the_linear_program(market):
     study = Study(market)
-    assert walrasian_prices(study.scaled, study.optimum.allocation) == by_linear_program(study.scaled, study.optimum.allocation)
+    assert walrasian_prices(study.scaled, study.optimum.allocation) == by_linear_program(
+        study.scaled, study.optimum.allocation
+    )
 
 
 def is_xos(v, sets):

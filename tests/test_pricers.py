@@ -68,7 +68,9 @@ def test_half_reaches_half_of_any_partition(data, market):
     ],
 )
 def test_each_pricer_on_a_whole_grid(pricer, family, share):
-    result = assert_no_counterexample(family=family, buyers=3, items=2, values="0,1/2,1,3", pricer=pricer, at_least=share)
+    result = assert_no_counterexample(
+        family=family, buyers=3, items=2, values="0,1/2,1,3", pricer=pricer, at_least=share
+    )
     assert result.markets > 100
 
 
@@ -97,7 +99,9 @@ def test_the_running_example_opens_as_in_the_paper():
     assert dict(result.explanation.quantities)["ε"] == Fraction(1, 5)
 
 
-@pytest.mark.parametrize(("prices", "condition"), [((2, 1, 1, 0.5), None), ((2, -1, 1, 0), 1), ((1, 7, 7, 0), 2), ((4, 2, 2, 2), 3)])
+@pytest.mark.parametrize(
+    ("prices", "condition"), [((2, 1, 1, 0.5), None), ((2, -1, 1, 0), 1), ((1, 7, 7, 0), 2), ((4, 2, 2, 2), 3)]
+)
 def test_each_condition_on_good_prices(prices, condition):
     assert verify.good_prices(verify.example("running-example"), dict(zip("abcd", prices))).condition == condition
 
@@ -120,13 +124,18 @@ def test_a_pricer_refuses_with_a_witness(name, pricer, witness):
 
 
 def test_default_pricers_and_static_prices_in_later_states():
-    assert [verify.price(verify.example(n)).pricer for n in ("three-cycle", "erratum-exchange-epsilon", "coverage")] == ["matching", "substitutes", "half"]
+    assert [
+        verify.price(verify.example(n)).pricer for n in ("three-cycle", "erratum-exchange-epsilon", "coverage")
+    ] == ["matching", "substitutes", "half"]
     market = verify.example("coverage")
     assert verify.price(market, gone=["2"], sold=["a"]).offers == verify.price(market).offers[1:]
 
 
 def test_k_demand_keeps_its_merges():
-    buyers = [verify.Buyer("1", verify.KDemand(2, dict.fromkeys("abc", 1))), verify.Buyer("2", verify.UnitDemand({"c": 1}))]
+    buyers = [
+        verify.Buyer("1", verify.KDemand(2, dict.fromkeys("abc", 1))),
+        verify.Buyer("2", verify.UnitDemand({"c": 1})),
+    ]
     result = verify.attack(verify.Market(list("abc"), buyers), pricer="k-demand")
     assert result.strategy(0b11, 0b111, None)[1] == (0b011,)
     assert result.strategy(0b01, 0b111, (0b110,))[0].masks == (0b110,)
@@ -145,7 +154,9 @@ def test_states_with_different_memories_are_not_folded():
 
 
 def test_a_poor_pricer_is_beaten():
-    result = verify.attack(verify.example("three-cycle"), pricer=lambda state: dict.fromkeys(state.items, "1/2"), at_least=1)
+    result = verify.attack(
+        verify.example("three-cycle"), pricer=lambda state: dict.fromkeys(state.items, "1/2"), at_least=1
+    )
     assert (result.verdict, result.worst) == ("refuted", 2)
 
 
@@ -179,9 +190,16 @@ def test_tiny_graph_algorithms_equal_networkx(monkeypatch):
     for _ in range(100):
         size = rng.randint(1, 7)
         height = [rng.randint(0, 9) for _ in range(size)]
-        edges = {(a, b): rng.randint(0, 2) + height[a] - height[b] for a in range(size) for b in range(size) if a != b and rng.randrange(3) == 0}
+        edges = {
+            (a, b): rng.randint(0, 2) + height[a] - height[b]
+            for a in range(size)
+            for b in range(size)
+            if a != b and rng.randrange(3) == 0
+        }
         answers = []
         for tiny in (16, 0):
             monkeypatch.setattr(graphs, "TINY", tiny)
-            answers.append([f(size, edges) for f in (graphs.distances, graphs.price_items, graphs.order_without_cycles)])
+            answers.append(
+                [f(size, edges) for f in (graphs.distances, graphs.price_items, graphs.order_without_cycles)]
+            )
         assert answers[0] == answers[1]

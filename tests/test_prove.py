@@ -81,7 +81,11 @@ def test_the_cases_cover_every_market_up_to_renaming(family, buyers, items):
     def fits(market, shape, solver, who, what):
         forms = Study(verify.Market(what, who)).scaled.forms
         ks = tuple(getattr(buyer.valuation, "demand", items) for buyer in who)
-        return ks == shape.demands and solver.check([z3.Real(n) == forms[i].value(s) for n, (i, s) in zip(shape.names, shape.unknowns)]) == z3.sat
+        return (
+            ks == shape.demands
+            and solver.check([z3.Real(n) == forms[i].value(s) for n, (i, s) in zip(shape.names, shape.unknowns)])
+            == z3.sat
+        )
 
     for market in (lineup.draw(rng) for _ in range(15)):
         renamings = list(product(permutations(market.buyers), permutations(market.items)))
@@ -93,6 +97,10 @@ def test_the_command(cli, tmp_path):
     done = cli(*shape, "--at-least", "2/3", "--proof", "proof.smt2")
     assert (done.code, done.json["counterexample"], ask_z3((tmp_path / "proof.smt2").read_text())) == (0, None, "unsat")
     done = cli(*shape, "--at-least", "7/10")
-    assert (done.code, len(verify.from_dict(done.json["counterexample"]).buyers), cli("check", "counterexamples").code) == (10, 3, 0)
+    assert (
+        done.code,
+        len(verify.from_dict(done.json["counterexample"]).buyers),
+        cli("check", "counterexamples").code,
+    ) == (10, 3, 0)
     assert cli(*shape, "--timeout", "1e-9").code == 5
     assert cli(*shape, "--scheme", "static-bundle").code == cli(*shape, "--items", 40).code == 2

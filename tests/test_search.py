@@ -48,12 +48,22 @@ def test_reference_censuses(values, buyers, items, count, short):
 
 
 def test_burnside_gives_the_published_counts():
-    assert [classes(n, m, 2) for n, m in ((6, 6), (6, 7), (7, 7), (8, 8))] == [251_610, 2_141_733, 33_642_660, 14_685_630_688]
+    assert [classes(n, m, 2) for n, m in ((6, 6), (6, 7), (7, 7), (8, 8))] == [
+        251_610,
+        2_141_733,
+        33_642_660,
+        14_685_630_688,
+    ]
 
 
-@pytest.mark.parametrize(("buyers", "items", "grid"), [(1, 1, 1), (1, 5, 2), (7, 1, 3), (6, 6, 2), (9, 3, 2), (3, 9, 2), (4, 4, 3), (3, 3, 5)])
+@pytest.mark.parametrize(
+    ("buyers", "items", "grid"),
+    [(1, 1, 1), (1, 5, 2), (7, 1, 3), (6, 6, 2), (9, 3, 2), (3, 9, 2), (4, 4, 3), (3, 3, 5)],
+)
 def test_compiled_enumeration_equals_burnside(buyers, items, grid):
-    assert search(values=range(grid), buyers=buyers, items=items, at_least="1/2").markets == classes(buyers, items, grid)
+    assert search(values=range(grid), buyers=buyers, items=items, at_least="1/2").markets == classes(
+        buyers, items, grid
+    )
 
 
 @pytest.mark.skipif(not GENBG, reason="needs nauty")
@@ -65,7 +75,9 @@ def test_genbg_gives_the_same_census(cli, buyers, items):
     assert (piped["markets"], piped["census"]) == (len(graphs.split()), own["census"])
 
 
-@pytest.mark.parametrize(("graphs", "complaint"), [(b"", "no graphs"), (b"CC\nnonsense\n", "line 2"), (b"C~\n", "an edge")])
+@pytest.mark.parametrize(
+    ("graphs", "complaint"), [(b"", "no graphs"), (b"CC\nnonsense\n", "line 2"), (b"C~\n", "an edge")]
+)
 def test_bad_graphs_are_refused(cli, graphs, complaint):
     done = cli("search", "--buyers", 2, "--items", 2, "--graph6", "-", stdin=graphs)
     assert (done.code, complaint in done.err) == (2, True)
@@ -96,7 +108,9 @@ def canonical(valuations, items):
     """A market's class, by trying every renaming."""
     tables = [{s: valuation.value(s) for s in naive.subsets(items)} for valuation in valuations]
     renamings = (dict(zip(items, order)) for order in permutations(items))
-    return min(tuple(sorted(tuple(table[frozenset(map(to.get, s))] for s in table) for table in tables)) for to in renamings)
+    return min(
+        tuple(sorted(tuple(table[frozenset(map(to.get, s))] for s in table) for table in tables)) for to in renamings
+    )
 
 
 @pytest.mark.parametrize(
@@ -114,15 +128,26 @@ def canonical(valuations, items):
 def test_orderly_enumeration_gives_each_class_once(keys):
     plan = Listed(Campaign(**keys), None)
     lineup = plan.lineup
-    listed = [canonical([b.valuation for b in m.buyers], m.items) for shard in range(plan.shards) for m in plan.markets(shard)]
-    choices = [{tuple(map(v.value, naive.subsets(lineup.items))): v for v in f.every(lineup.items)}.values() for f in lineup.families]
-    assert sorted(listed) == sorted({canonical(chosen, lineup.items) for chosen in product(*choices) if lineup.agrees(chosen)})
+    listed = [
+        canonical([b.valuation for b in m.buyers], m.items) for shard in range(plan.shards) for m in plan.markets(shard)
+    ]
+    choices = [
+        {tuple(map(v.value, naive.subsets(lineup.items))): v for v in f.every(lineup.items)}.values()
+        for f in lineup.families
+    ]
+    assert sorted(listed) == sorted(
+        {canonical(chosen, lineup.items) for chosen in product(*choices) if lineup.agrees(chosen)}
+    )
 
 
 @pytest.mark.parametrize("name", ["gross-substitutes", "submodular", "superadditive"])
 def test_table_families_hold_exactly_their_class(name):
     families, items = built_in(Campaign(buyers=1, items=3, values="0,1,2,3")), tuple("abc")
-    inside = [v for v in families["monotone"].every(items) if not verify.outside_class(verify.Market(items, [verify.Buyer("1", v)]), "1", name)]
+    inside = [
+        v
+        for v in families["monotone"].every(items)
+        if not verify.outside_class(verify.Market(items, [verify.Buyer("1", v)]), "1", name)
+    ]
     assert list(families[name].every(items)) == inside
 
 
@@ -140,7 +165,9 @@ def found(result):
 
 def same_class(market, name):
     other = verify.example(name)
-    return canonical([b.valuation for b in market.buyers], market.items) == canonical([b.valuation for b in other.buyers], other.items)
+    return canonical([b.valuation for b in market.buyers], market.items) == canonical(
+        [b.valuation for b in other.buyers], other.items
+    )
 
 
 def test_rediscovers_the_three_cycle():
@@ -167,7 +194,11 @@ def test_rediscovers_a_coverage_market_without_optimal_dynamic_prices():
     example = found(search(family="coverage+unit-demand", scheme="dynamic-item", **keys))
     again = verify.solve(example.market, ["dynamic-item"])
     assert [buyer.valuation.kind for buyer in example.market.buyers] == ["coverage", "unit-demand", "unit-demand"]
-    assert (again.unique_optimum, again.walrasian.exists, again.schemes["dynamic-item"].ratio) == (True, True, Fraction(5, 6))
+    assert (again.unique_optimum, again.walrasian.exists, again.schemes["dynamic-item"].ratio) == (
+        True,
+        True,
+        Fraction(5, 6),
+    )
 
 
 def test_shrinking_reaches_the_three_cycle():
@@ -193,8 +224,13 @@ def test_sampling_annealing_and_shrinking_stay_in_the_family(family):
     assert search(**keys, anneal=30, restarts=1, at_least=0, where=watch).verdict == "unknown"
     example = found(search(**keys, sample=20, pricer=withhold, where=watch))
     assert (len(example.market.buyers), len(example.market.items)) == (1, 1)
-    members = {items: {tuple(map(v.value, naive.subsets(items))) for v in lineup.families[0].every(items)} for items in (("a",), ("a", "b"))}
-    assert all(tuple(map(b.valuation.value, naive.subsets(m.items))) in members[m.items] for m in seen for b in m.buyers)
+    members = {
+        items: {tuple(map(v.value, naive.subsets(items))) for v in lineup.families[0].every(items)}
+        for items in (("a",), ("a", "b"))
+    }
+    assert all(
+        tuple(map(b.valuation.value, naive.subsets(m.items))) in members[m.items] for m in seen for b in m.buyers
+    )
 
 
 def test_samples_are_seeded_and_never_hold():

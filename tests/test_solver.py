@@ -120,7 +120,9 @@ def test_the_prices_behind_theorem_bounds_keep_their_promise(market):
 
 
 def test_a_large_market_gets_its_optimum_and_bounds():
-    result = verify.solve(verify.Market.from_matrix([[int(j in (i, (i + 1) % 70)) for j in range(70)] for i in range(70)]))
+    result = verify.solve(
+        verify.Market.from_matrix([[int(j in (i, (i + 1) % 70)) for j in range(70)] for i in range(70)])
+    )
     static, dynamic = result.schemes["static-item"], result.schemes["dynamic-item"]
     assert (result.verdict, result.optimum, static.status, static.upper) == ("unknown", 70, "bounds", 70)
     assert (dynamic.lower, dynamic.status, dynamic.basis) == (70, "exact", "theorem")
@@ -129,7 +131,11 @@ def test_a_large_market_gets_its_optimum_and_bounds():
 def test_sixteen_items_with_general_valuations():
     rng, items = random.Random(0), [f"g{j}" for j in range(16)]
     budgeted = verify.BudgetAdditive(20, {item: rng.randint(1, 4) for item in items})
-    buyers = [verify.Buyer("1", budgeted), verify.Buyer("2", verify.Symmetric([3, 5, 6])), verify.Buyer("3", verify.Additive({"g0": 9}))]
+    buyers = [
+        verify.Buyer("1", budgeted),
+        verify.Buyer("2", verify.Symmetric([3, 5, 6])),
+        verify.Buyer("3", verify.Additive({"g0": 9})),
+    ]
     result = verify.solve(verify.Market(items, buyers), ["static-bundle"], at_least="1/2", timeout=None)
     assert (result.verdict, result.optimum) == ("holds", 35)
 

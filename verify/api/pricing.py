@@ -122,7 +122,9 @@ def good_prices(
     exact = study.scaled.exact
     if condition == 2:
         return Goodness(2, f"{first} - {second} is not below {exact(graph.weights[a, b])}")
-    return Goodness(condition, f"{first} is negative" if condition == 1 else f"{first} is not below {exact(graph.worth[a])}")
+    return Goodness(
+        condition, f"{first} is negative" if condition == 1 else f"{first} is not below {exact(graph.worth[a])}"
+    )
 
 
 def _signed(number: Number) -> Fraction:

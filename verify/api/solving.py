@@ -119,7 +119,9 @@ class _Work:
             return Guarantee(scheme, Fraction(0), None, None, "solver", obstacle="the optimum was not found in time")
         lower, upper, exact = board.lower[scheme], board.upper[scheme], board.market.exact
         run = lower.run and steps_of(market, lower.run)
-        offers = run[0].offers if run else offers_of(market, lower.strategy) if isinstance(lower.strategy, Posted) else None
+        offers = (
+            run[0].offers if run else offers_of(market, lower.strategy) if isinstance(lower.strategy, Posted) else None
+        )
         prices = None
         if scheme == "static-item" and offers is not None:
             beyond_reach = dict.fromkeys(market.items, exact(board.optimum) + 1)

@@ -21,11 +21,15 @@ _ITEMS = 4
 _ALL = (1 << _ITEMS) - 1
 
 
-def _implies_class(evidence: Evidence, unknowns: list[str], premises: list[str], value: Callable[[int], str], family: str) -> None:
+def _implies_class(
+    evidence: Evidence, unknowns: list[str], premises: list[str], value: Callable[[int], str], family: str
+) -> None:
     """That a valuation given by terms meets the defining inequalities of a family."""
     shape = Shape(family, _ITEMS, (_ITEMS,), (_ALL,))
     table = [f"(= {name} {value(mask)})" for name, (_, mask) in zip(shape.names, shape.unknowns)]
-    evidence.prove(f"all real values on {_ITEMS} items", unknowns + shape.names, premises + table, smt.all_of(shape.membership()))
+    evidence.prove(
+        f"all real values on {_ITEMS} items", unknowns + shape.names, premises + table, smt.all_of(shape.membership())
+    )
 
 
 def _inclusions(evidence: Evidence) -> None:
@@ -40,7 +44,9 @@ def _inclusions(evidence: Evidence) -> None:
         f"(= {reduce(lambda a, b: f'(ite (> {a} {b}) {a} {b})', [x[j] for j in members(s)])} {smt.sum_of(gaps[members(s)[0] :])})"
         for s in range(1, _ALL + 1)
     ]
-    evidence.prove(f"all real values on {_ITEMS} items", x, falling, smt.all_of([*covered, *(f"(>= {g} 0)" for g in gaps)]))
+    evidence.prove(
+        f"all real values on {_ITEMS} items", x, falling, smt.all_of([*covered, *(f"(>= {g} 0)" for g in gaps)])
+    )
     weights = [f"w{coverers}" for coverers in range(1, _ALL + 1)]
     coverage = lambda mask: smt.sum_of(w for coverers, w in enumerate(weights, 1) if coverers & mask)  # noqa: E731
     _implies_class(evidence, weights, [f"(>= {w} 0)" for w in weights], coverage, "submodular")
@@ -54,7 +60,9 @@ def _complements_break_substitutes(evidence: Evidence, base: int) -> None:
         return shape.text(shape.value(0, mask))
 
     def utility(mask: int, price_of_a: str) -> str:
-        prices = [price_of_a if item == a else "pb" if item == b else "0" if item & base else "high" for item in singles(mask)]
+        prices = [
+            price_of_a if item == a else "pb" if item == b else "0" if item & base else "high" for item in singles(mask)
+        ]
         return f"(- {v(mask)} {smt.sum_of(prices)})"
 
     premises = [
@@ -66,7 +74,12 @@ def _complements_break_substitutes(evidence: Evidence, base: int) -> None:
     demanded = [f"(>= {utility(base | a | b, 'pa')} {utility(s, 'pa')})" for s in subsets(_ALL)]
     dropped = [f"(< {utility(s | b, 'high')} {v(base)})" for s in subsets(_ALL)]
     unknowns = [*shape.names, "pa", "pb", "margin", "high"]
-    evidence.prove(f"all real values on {_ITEMS} items", unknowns, premises, smt.all_of(["(< 0 pa high)", "(< 0 pb)", *demanded, *dropped]))
+    evidence.prove(
+        f"all real values on {_ITEMS} items",
+        unknowns,
+        premises,
+        smt.all_of(["(< 0 pa high)", "(< 0 pb)", *demanded, *dropped]),
+    )
 
 
 def _inside(market: Market) -> set[str]:
@@ -83,6 +96,9 @@ def class_relations(evidence: Evidence) -> None:
     for base in subsets(_ALL & ~3):
         _complements_break_substitutes(evidence, base)
     two_of_three = Market(list("abc"), [Buyer("1", KDemand(2, dict.fromkeys("abc", 1)))])
-    require(_inside(two_of_three) == {"gross-substitutes", "submodular"}, "two of three items is gross substitutes, not coverage")
+    require(
+        _inside(two_of_three) == {"gross-substitutes", "submodular"},
+        "two of three items is gross substitutes, not coverage",
+    )
     require(_inside(example("coverage")) == {"coverage", "submodular"}, "the coverage buyer is not gross substitutes")
     evidence.note("the separations, which need one example each", "exact class tests on two valuations")

@@ -72,7 +72,9 @@ class Evidence:
             raise OutOfTime
         require(solution.optimum == exact(optimum), f"the optimum of {market.name} is {optimum}")
         for scheme, guarantee in guarantees.items():
-            require(solution.schemes[scheme].lower == exact(guarantee), f"{scheme} prices guarantee exactly {guarantee}")
+            require(
+                solution.schemes[scheme].lower == exact(guarantee), f"{scheme} prices guarantee exactly {guarantee}"
+            )
         self.certificates[str(market.name)] = solution.certificate
         self.note(f"the market {market.name}", f"the certificate {market.name}.json")
         return solution
@@ -89,9 +91,13 @@ class Evidence:
         require(not escapes, f"the conclusion follows, for {scope}")
         self.note(scope, "Z3 over symbolic values, with premises shown satisfiable")
 
-    def exhaust(self, pricer: str, share: Number = 1, ties: str = "any", as_printed: bool = False, **family: Any) -> None:
+    def exhaust(
+        self, pricer: str, share: Number = 1, ties: str = "any", as_printed: bool = False, **family: Any
+    ) -> None:
         """A pricer against the adversary on every market of a grid that is in its class."""
-        campaign = Campaign.from_dict({"pricer": pricer, "at_least": share, "ties": ties, "as_printed": as_printed, **family})
+        campaign = Campaign.from_dict(
+            {"pricer": pricer, "at_least": share, "ties": ties, "as_printed": as_printed, **family}
+        )
         result = run(campaign, jobs=1)
         if result.verdict == "unknown":
             raise OutOfTime

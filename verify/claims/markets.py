@@ -18,7 +18,12 @@ def running_example(t: Number = 2) -> Market:
     """The paper's figure is lost from its source. Its text fixes Dorothy only up to t, and other values are taken as 0."""
     dorothy: dict[str, Number] = {"a": exact(t) + 1, "d": t}
     return _unit_demand(
-        "running-example", "abcd", Alice={"a": 6, "b": 12}, Bob={"b": 8, "c": 8}, Carl={"c": 10, "a": 4}, Dorothy=dorothy
+        "running-example",
+        "abcd",
+        Alice={"a": 6, "b": 12},
+        Bob={"b": 8, "c": 8},
+        Carl={"c": 10, "a": 4},
+        Dorothy=dorothy,
     )
 
 
@@ -59,7 +64,9 @@ EXAMPLES: dict[str, tuple[str, Callable[[], Market]]] = {
     ),
     "two-thirds-with-two-items": (
         "Static prices stop at 2/3 with only two items.",
-        lambda: _unit_demand("two-thirds-with-two-items", "ab", Alice={"a": 1}, Bob={"a": 1, "b": 1}, Carl={"a": 2, "b": 2}),
+        lambda: _unit_demand(
+            "two-thirds-with-two-items", "ab", Alice={"a": 1}, Bob={"a": 1, "b": 1}, Carl={"a": 2, "b": 2}
+        ),
     ),
     "erratum-free-items": (
         "E1: as printed, the matching pricer leaves items free to be swept up.",

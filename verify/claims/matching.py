@@ -47,7 +47,9 @@ def _good_prices_suffice(evidence: Evidence, buyers: int, items: int) -> None:
         fits = [f"(= {v[i][other[i]]} 0)" if item is None else str(other[i] == item).lower() for other in matchings]
         extends = smt.any_of(f"(and {fit} (= {welfare(other)} {best}))" for fit, other in zip(fits, matchings))
         safe.append(f"(=> {symbolic.may_take(v[i], p, item, range(items))} {extends})")
-    evidence.prove(f"all real values and good prices up to {_SIZE} x {_SIZE}", unknowns, optimal + good, smt.all_of(safe))
+    evidence.prove(
+        f"all real values and good prices up to {_SIZE} x {_SIZE}", unknowns, optimal + good, smt.all_of(safe)
+    )
 
 
 def _price_items_is_good(study: Study) -> bool:
@@ -62,7 +64,9 @@ def _price_items_is_good(study: Study) -> bool:
     ]
     lemmas = min(weights) >= 0 and graph.delta == min(filter(None, weights), default=1) and all(w > 0 for w in lowered)
     versions = (matching.prices_of(graph, as_printed) for as_printed in (True, False))
-    return lemmas and not any(matching.broken_condition(graph, [Fraction(p, unit) for p in ps]) for ps, _, unit in versions)
+    return lemmas and not any(
+        matching.broken_condition(graph, [Fraction(p, unit) for p in ps]) for ps, _, unit in versions
+    )
 
 
 def matching_optimal(evidence: Evidence) -> None:
@@ -70,7 +74,9 @@ def matching_optimal(evidence: Evidence) -> None:
     all are positive. The relation graph has no negative cycle, and Price-Items computes good prices."""
     for buyers, items in product(range(1, _SIZE + 1), repeat=2):
         _good_prices_suffice(evidence, buyers, items)
-    evidence.for_all("the lemmas on cycles hold and the prices are good", _price_items_is_good, buyers=3, items=3, values="0,1,2")
+    evidence.for_all(
+        "the lemmas on cycles hold and the prices are good", _price_items_is_good, buyers=3, items=3, values="0,1,2"
+    )
     evidence.exhaust("matching", buyers=3, items=3, values="0,1,2")
     evidence.exhaust("matching", buyers=4, items=4)
     evidence.exhaust("matching", ties="no-waste", as_printed=True, buyers=3, items=3, values="0,1,2")

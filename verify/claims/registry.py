@@ -60,6 +60,10 @@ def prove_claims(
     if write is not None:
         make_folder(write)
     with clock.listening(progress):
-        proved, faults = (tuple(_prove(n, p, write) for n, p in group.items() if n in asked) for group in (CLAIMS, ERRATA))
+        proved, faults = (
+            tuple(_prove(n, p, write) for n, p in group.items() if n in asked) for group in (CLAIMS, ERRATA)
+        )
     verdicts = {claim.verdict for claim in (*proved, *faults)}
-    return Claims("refuted" if "refuted" in verdicts else "holds" if verdicts == {"holds"} else "unknown", proved, faults)
+    return Claims(
+        "refuted" if "refuted" in verdicts else "holds" if verdicts == {"holds"} else "unknown", proved, faults
+    )

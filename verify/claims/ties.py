@@ -26,7 +26,9 @@ def walrasian_ties(evidence: Evidence) -> None:
     values = [["R", "1"], ["1", "1"]]
     for prices, worst in ((["(- R 1)", "0"], "1"), (["R", "1"], "0"), (["0", "0"], "2")):
         supported = symbolic.walrasian(values, prices, [0, 1])
-        evidence.prove("every real R >= 2", ["R"], ["(>= R 2)"], smt.all_of([supported, _outcomes(values, prices, worst)]))
+        evidence.prove(
+            "every real R >= 2", ["R"], ["(>= R 2)"], smt.all_of([supported, _outcomes(values, prices, worst)])
+        )
     for prices_at_ten, guarantee in (((9, 0), 1), ((10, 1), 0), ((0, 0), 2)):
         found = attack(example("two-items"), dict(zip("ab", prices_at_ten)), ties="no-waste")
         require(found.worst == guarantee, f"at R = 10 the prices {prices_at_ten} guarantee {guarantee}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from verify.claims.evidence import Evidence, require
+from verify.claims.markets import example
 from verify.game.adversary import worst_run
 from verify.game.demand import demand
 from verify.game.offers import as_policy
@@ -10,7 +11,6 @@ from verify.market.classes import ClassTests
 from verify.market.sets import pick
 from verify.market.study import Study
 from verify.market.walrasian import walrasian_prices
-from verify.claims.markets import example
 from verify.pricers import substitutes
 from verify.solver.board import Board
 
@@ -62,9 +62,18 @@ def coverage_impossible(evidence: Evidence) -> None:
     study = Study(market)
     for held in (pick(market.items, mask) for mask in range(16)):
         printed = 16 if {"b", "c"} <= set(held) else _PRINTED_TABLE["".join(held)]
-        require(4 * market.buyers[0].valuation.value(held) == printed, f"the table and the coverage form agree on {held}")
-    require(ClassTests(study.scaled.forms[0], market.items, market.scale).witness("gross-substitutes"), "buyer 1 is not gross substitutes")
+        require(
+            4 * market.buyers[0].valuation.value(held) == printed, f"the table and the coverage form agree on {held}"
+        )
+    require(
+        ClassTests(study.scaled.forms[0], market.items, market.scale).witness("gross-substitutes"),
+        "buyer 1 is not gross substitutes",
+    )
     require(study.optimum.unique, "the optimum is unique")
     require(walrasian_prices(study.scaled, study.optimum.allocation) == ([1] * 4, True), "prices of 1 are Walrasian")
-    evidence.certify(market, 8, {"static-item": 7, "dynamic-item": "15/2", "static-bundle": "15/2", "dynamic-bundle": "15/2"})
-    evidence.note("the market coverage", "exact evaluation of all 16 sets, of all allocations and of the Walrasian program")
+    evidence.certify(
+        market, 8, {"static-item": 7, "dynamic-item": "15/2", "static-bundle": "15/2", "dynamic-bundle": "15/2"}
+    )
+    evidence.note(
+        "the market coverage", "exact evaluation of all 16 sets, of all allocations and of the Walrasian program"
+    )

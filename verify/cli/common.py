@@ -31,7 +31,9 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON o
 at_least = click.option("--at-least", metavar="R", help="Claim this share of the optimum, such as 2/3.")
 timeout = click.option("--timeout", type=float, default=60, metavar="SECONDS", help="Time limit (default: 60).")
 as_printed = click.option("--as-printed", is_flag=True, help="Follow the paper to the letter, faults included.")
-ties = click.option("--ties", type=click.Choice(["any", "no-waste"]), help="Which best sets a buyer may take (default: any).")
+ties = click.option(
+    "--ties", type=click.Choice(["any", "no-waste"]), help="Which best sets a buyer may take (default: any)."
+)
 pricer = click.option(
     "--pricer", metavar="NAME", help="matching, substitutes, superadditive, k-demand, half, or module:function."
 )
@@ -45,7 +47,9 @@ def takes_market(command: Callable[..., int]) -> Callable[..., int]:
         from verify.formats.loading import load
         from verify.runtime.files import check_writable
 
-        outputs = [given[key] for key in ("certificate", "html", "latex", "output") if given.get(key) not in (None, "-")]
+        outputs = [
+            given[key] for key in ("certificate", "html", "latex", "output") if given.get(key) not in (None, "-")
+        ]
         if "-" in (given.get(key) for key in ("certificate", "html", "latex")):
             raise InputError("standard output is for the report; name a file to write")
         for path in outputs:
@@ -56,7 +60,9 @@ def takes_market(command: Callable[..., int]) -> Callable[..., int]:
 
     return options(
         click.argument("market"),
-        click.option("--format", metavar="NAME", help="json, nested, fairpyx, csv, tsv, text, xlsx, table, bids or cats."),
+        click.option(
+            "--format", metavar="NAME", help="json, nested, fairpyx, csv, tsv, text, xlsx, table, bids or cats."
+        ),
         click.option("--type", metavar="TYPE", help="A value table's buyers: unit-demand, k-demand or additive."),
         click.option("--k", type=int, metavar="K", help="A value table's buyers want up to K items."),
         click.option("--transpose", is_flag=True, help="A value table has its buyers in columns."),

@@ -32,7 +32,13 @@ def _finish(result: Any, as_json: bool, html: str | None, latex: str | None) -> 
 @click.option("--certificate", metavar="FILE", help="Write a proof of the optimum and the bounds.")
 @common.options(_pages, common.as_json, common.takes_market)
 def solve(
-    market: Market, schemes: tuple[str, ...], certificate: str | None, as_json: bool, html: str | None, latex: str | None, **given: Any
+    market: Market,
+    schemes: tuple[str, ...],
+    certificate: str | None,
+    as_json: bool,
+    html: str | None,
+    latex: str | None,
+    **given: Any,
 ) -> int:
     """The best welfare that each pricing scheme can guarantee in MARKET, a file or - for standard input."""
     with common.progress() as progress:
@@ -52,7 +58,14 @@ def solve(
 @click.option("--seed", type=int, default=0, metavar="K", help="The seed of the sample (default: 0).")
 @common.options(common.at_least, common.timeout, _pages, common.as_json, common.takes_market)
 def attack(
-    market: Market, prices: str | None, partition: str | None, ties: Any, as_json: bool, html: str | None, latex: str | None, **given: Any
+    market: Market,
+    prices: str | None,
+    partition: str | None,
+    ties: Any,
+    as_json: bool,
+    html: str | None,
+    latex: str | None,
+    **given: Any,
 ) -> int:
     """The worst order and tie-breaks against given prices or a pricer."""
     from verify.formats.offers import read_partition, read_prices

@@ -30,7 +30,9 @@ def _as_option(key: str, value: object) -> Any:
     from verify.runtime.errors import unknown
 
     context = click.get_current_context()
-    known = {str(option.name): option for option in context.command.params if option.name not in ("campaign", "as_json")}
+    known = {
+        str(option.name): option for option in context.command.params if option.name not in ("campaign", "as_json")
+    }
     if key not in known:
         raise unknown("key", key, known)
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
@@ -95,7 +97,12 @@ def merge(stores: tuple[str, ...], into: str | None, out: str, as_json: bool) ->
 
 @click.command()
 @click.argument("campaign", required=False)
-@click.option("--family", default="unit-demand", metavar="F", help="unit-demand (default), k-demand, gross-substitutes, submodular or monotone.")
+@click.option(
+    "--family",
+    default="unit-demand",
+    metavar="F",
+    help="unit-demand (default), k-demand, gross-substitutes, submodular or monotone.",
+)
 @click.option("--buyers", type=int, metavar="N")
 @click.option("--items", type=int, metavar="M")
 @click.option("--k", metavar="LIST", help="The demands of k-demand buyers (default: 1,2).")

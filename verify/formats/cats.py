@@ -23,7 +23,9 @@ class _Bid(NamedTuple):
 
 
 def recognises(text: str) -> bool:
-    return all(re.search(rf"(?im)^[^\S\n]*{word}[^\S\n]+\d+[^\S\n]*(%.*)?$", text[:100_000]) for word in ("goods", "bids"))
+    return all(
+        re.search(rf"(?im)^[^\S\n]*{word}[^\S\n]+\d+[^\S\n]*(%.*)?$", text[:100_000]) for word in ("goods", "bids")
+    )
 
 
 def _bid(line: int, words: list[str], goods: int, dummies: int | None) -> _Bid:

@@ -54,7 +54,9 @@ def _decimal_mark(cell: str) -> str | None:
     return {".": ",", ",": "."}[marks[0]] if len(marks) > 1 and marks[0] == marks[-1] else marks[-1]
 
 
-def number_reader(cells: Iterable[str], decimal: str | None, separator: str | None) -> tuple[Callable[[str], Fraction], list[str]]:
+def number_reader(
+    cells: Iterable[str], decimal: str | None, separator: str | None
+) -> tuple[Callable[[str], Fraction], list[str]]:
     """How to read this table's numbers. Its cells must settle whether 1,234 is a little over 1 or over 1000."""
     written = sorted({cell for cell in cells if type(cell) is str and not cell.isdigit() and numeric(cell)})
     if len({symbol for cell in written for symbol in _CURRENCY if symbol in cell}) > 1:
@@ -71,7 +73,9 @@ def number_reader(cells: Iterable[str], decimal: str | None, separator: str | No
         if not numeric(cell):
             raise InputError(f"{quote(cell)} is not a number; write a number, or leave the cell empty for 0")
         if mark is None and _EITHER.fullmatch(bare) and ("," in bare or separator == ";"):
-            raise InputError(f"{quote(cell)} may have a decimal mark or a thousands mark; give --decimal point or comma")
+            raise InputError(
+                f"{quote(cell)} may have a decimal mark or a thousands mark; give --decimal point or comma"
+            )
         if _decimal_mark(bare) not in (None, mark):
             raise InputError(f"{quote(cell)} does not fit --decimal {decimal}")
         return exact(re.sub("[ '’\u00a0\u202f" + ("." if mark == "," else ",") + "]", "", bare).replace(",", "."))

@@ -64,7 +64,9 @@ def _count_titles(rows: list[Row], separator: str | None) -> int:
                 )
             title |= _numbered_header(after)
         else:
-            title = headed and (row.filled < after.filled - 1 or len(row.cells) < width - 1 or after.line > row.line + 1)
+            title = headed and (
+                row.filled < after.filled - 1 or len(row.cells) < width - 1 or after.line > row.line + 1
+            )
         if not title:
             return count
     return len(rows) - 1
@@ -106,7 +108,9 @@ def _is_named(header: Row | None, body: list[Row]) -> bool:
     if not text and header is not None and len(labels) > 2 and _counts_up(labels):
         stems = [re.sub(r"[\d\W_]+|\b.\b", "", cell) for cell in header.cells]
         if stems[0] not in stems[1:]:
-            raise InputError(f"the column {quote(header.cells[0])} may be values or row numbers; give --names or --no-names")
+            raise InputError(
+                f"the column {quote(header.cells[0])} may be values or row numbers; give --names or --no-names"
+            )
     return bool(text)
 
 

@@ -58,4 +58,7 @@ class Options:
             return Additive(wanted) if kind == "additive" else UnitDemand(wanted)
 
         market = Market(items, [Buyer(name, valuation(values)) for name, values in rows])
-        return market, f"{kind if self.k is None else f'{self.k}-demand'} buyers in {'columns' if self.transpose else 'rows'}"
+        return (
+            market,
+            f"{kind if self.k is None else f'{self.k}-demand'} buyers in {'columns' if self.transpose else 'rows'}",
+        )

@@ -32,10 +32,14 @@ def _rows(document: Any, transpose: bool = False) -> tuple[list[str], Rows]:
     for position, (label, row) in enumerate(zip(labels, outer), 1):
         with at(f"row {position}" if listed else quote(label)):
             if not isinstance(row, list | dict) or type(row) is not type(outer[0]):
-                raise InputError(f'expected a row of values like the first, or a market file with "items" and "buyers"; found {quote(row)}')
+                raise InputError(
+                    f'expected a row of values like the first, or a market file with "items" and "buyers"; found {quote(row)}'
+                )
             if isinstance(row, list) and len(row) != len(outer[0]):
                 raise InputError(f"it has {len(row)} values and the first row has {len(outer[0])}")
-            keys = invented(len(row), transpose) if isinstance(row, list) else fields.names([key.strip() for key in row])
+            keys = (
+                invented(len(row), transpose) if isinstance(row, list) else fields.names([key.strip() for key in row])
+            )
             if listed and isinstance(row, dict) and {"name", "values"} & set(map(loosely, row)):
                 raise InputError('a list of buyers belongs in a market file, under "buyers" and beside "items"')
             rows[label] = fields.weights(dict(zip(keys, row if isinstance(row, list) else row.values())))
@@ -45,9 +49,13 @@ def _rows(document: Any, transpose: bool = False) -> tuple[list[str], Rows]:
     for column in columns:
         other = spelled.setdefault(column.casefold(), column)
         if other != column and not any(other in row and column in row for row in rows.values()):
-            raise InputError(f"{quote(other)} and {quote(column)} may be one name or two; spell them alike, or list both in one row")
+            raise InputError(
+                f"{quote(other)} and {quote(column)} may be one name or two; spell them alike, or list both in one row"
+            )
     if transpose:
-        return list(rows), {column: {label: row[column] for label, row in rows.items() if column in row} for column in columns}
+        return list(rows), {
+            column: {label: row[column] for label, row in rows.items() if column in row} for column in columns
+        }
     return columns, rows
 
 
@@ -88,7 +96,9 @@ def _with_copies(k: int, values: dict[str, Fraction], copies: dict[str, list[str
         )
     if k >= len(liked):
         return Assignment(dict.fromkeys(copies[item], values[item]) for item in liked)
-    return MatroidRank((base for held in combinations(liked, k) for base in product(*map(copies.__getitem__, held))), by_copy)
+    return MatroidRank(
+        (base for held in combinations(liked, k) for base in product(*map(copies.__getitem__, held))), by_copy
+    )
 
 
 def read_fairpyx(document: Any) -> tuple[Market, list[str]]:

@@ -42,7 +42,9 @@ def _labels(labels: list[tuple[str, str]], settles: str | None) -> list[str]:
             if fields.name(label) in seen:
                 raise InputError(f"the name {quote(label)} appears twice; give each its own")
             if settles and loosely(label) in _NOT_VALUES:
-                raise InputError(f"{quote(label)} looks like no buyer or item; remove it, or give {settles} if it is one")
+                raise InputError(
+                    f"{quote(label)} looks like no buyer or item; remove it, or give {settles} if it is one"
+                )
         seen.add(label)
     return [label for _, label in labels]
 
@@ -64,7 +66,10 @@ def _values(table: layout.Layout, options: Options, separator: str | None) -> tu
     items = items or item_names(len(matrix[0]))
     buyers = buyers or [str(i + 1) for i in range(len(matrix))]
     market, kind = options.market(items, ((name, dict(zip(items, row))) for name, row in zip(buyers, matrix)))
-    shape = f"header on line {header.line}" if header else "no header", "names in column 1" if named else "no column of names"
+    shape = (
+        f"header on line {header.line}" if header else "no header",
+        "names in column 1" if named else "no column of names",
+    )
     empty = ["empty cells as 0"] * any("" in row.cells for row in body)
     return market, ["a value table", kind, *shape, *notes, *marks, *empty]
 
@@ -82,11 +87,15 @@ def _bids(rows: list[Row], options: Options, separator: str | None, notes: list[
     who, amount = _bid_columns(header) or (0, 1)
     others = [k for k in range(len(header.cells)) if k not in (who, amount)]
     if not others or not body:
-        raise InputError(f"line {header.line}: a table of bids has a bidder, a bid and the items, and then one bid a row")
+        raise InputError(
+            f"line {header.line}: a table of bids has a bidder, a bid and the items, and then one bid a row"
+        )
     listing = len(others) == 1 and loosely(header.cells[others[0]]) in _BUNDLE
     places = [(f"line {header.line}, column {k + 1}", header.cells[k]) for k in others]
     items = dict.fromkeys([] if listing else _labels(places, None if options.format == "bids" else "--format bids"))
-    read, marks = number_reader((cell for row in body for cell in row.cells[amount : amount + 1]), options.decimal, separator)
+    read, marks = number_reader(
+        (cell for row in body for cell in row.cells[amount : amount + 1]), options.decimal, separator
+    )
     bids: dict[str, list[tuple[list[str], Fraction]]] = {}
     for row in body:
         with at(f"line {row.line}"):

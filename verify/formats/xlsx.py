@@ -17,7 +17,9 @@ from verify.runtime.errors import InputError, TooLarge, at, quote, unknown
 MAX_UNPACKED = 200 << 20
 MAX_CELLS = 20_000_000
 _ERROR = re.compile(rb"<(?:\w+:)?c ([^>]*\bt=[\"']e[\"'][^>]*)>")
-_UNCOMPUTED = re.compile(rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)(?:<v ?/>|<v></v>)?</(?:\w+:)?c>")
+_UNCOMPUTED = re.compile(
+    rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)(?:<v ?/>|<v></v>)?</(?:\w+:)?c>"
+)
 _FILLED = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]+)(\d{1,9})[\"'][^>/]*>")
 
 
@@ -30,7 +32,10 @@ def _inspect(data: bytes) -> None:
         if not sheets:
             raise InputError("it is a zip file but no XLSX workbook; save it as XLSX or CSV")
         for xml in map(archive.read, sheets):
-            for pattern, fault in ((_ERROR, "holds an error; correct it"), (_UNCOMPUTED, "has a formula with no saved value; open and save the file")):
+            for pattern, fault in (
+                (_ERROR, "holds an error; correct it"),
+                (_UNCOMPUTED, "has a formula with no saved value; open and save the file"),
+            ):
                 for found in pattern.finditer(xml):
                     if b'"str"' not in found[1]:
                         cell = re.search(rb"\br=.(\w+)", found[1])

@@ -84,7 +84,9 @@ def plain_static(ranked: list[list[Option]], margin: int, budget: int = MAX_STAT
     return value
 
 
-def _static_values(market: Scaled, posted: Posted, ranked: list[list[Option]], margin: int) -> Callable[[int, int], int]:
+def _static_values(
+    market: Scaled, posted: Posted, ranked: list[list[Option]], margin: int
+) -> Callable[[int, int], int]:
     if not market.fits_int64 or market.n + len(posted.masks) > MAX_BUYERS:
         return plain_static(ranked, margin)
     if _KERNEL not in sys.modules and market.n <= 11:

@@ -50,7 +50,9 @@ def _expand(
                         return -1
                     node, size = size, size + 1
                     table[slot, 0], table[slot, 1] = after + 1, node
-                elif welfare > nodes[node, _WELFARE] or (welfare == nodes[node, _WELFARE] and cost >= nodes[node, _COST]):
+                elif welfare > nodes[node, _WELFARE] or (
+                    welfare == nodes[node, _WELFARE] and cost >= nodes[node, _COST]
+                ):
                     continue
                 nodes[node, _KEY], nodes[node, _WELFARE] = after, welfare
                 nodes[node, _COST], nodes[node, _PARENT] = cost, parent
@@ -106,7 +108,9 @@ class Searcher:
             step = max(1, 32 * _SLICE // len(rows))
             for head in range(begin, end, step):
                 tick()
-                size = _expand(market.m, start, rows, self.likes, target, nodes, table, head, min(head + step, end), size)
+                size = _expand(
+                    market.m, start, rows, self.likes, target, nodes, table, head, min(head + step, end), size
+                )
                 if size < 0:
                     return None
             begin, end = end, size

@@ -39,7 +39,9 @@ class Floors:
         market, sold, others = self.market, 0, self.market.everyone
         harmless: dict[int, list[tuple[int, int]]] = {}
         for i, takes in opening:  # to begin with, only what was gone when she came
-            harmless[i] = [(item, value) for item, value in market.forms[i].menu.items() if item == takes or item & sold]
+            harmless[i] = [
+                (item, value) for item, value in market.forms[i].menu.items() if item == takes or item & sold
+            ]
             sold, others = sold | takes, others ^ 1 << i
 
         def best(buyer: int, item: int) -> list[int]:

@@ -156,7 +156,9 @@ class ClassTests:
         if self._complements is None:
             return None
         s, a, b = self._complements
-        return self._shown("{0} and {1}, while {2} and {3}: an item adds more to the larger set", s, s | b, s | a, s | a | b)
+        return self._shown(
+            "{0} and {1}, while {2} and {3}: an item adds more to the larger set", s, s | b, s | a, s | a | b
+        )
 
     def _gross_substitutes(self) -> Witness | None:
         """The test of Reijnierse, van Gellekom and Potters, with its failure turned into prices."""
@@ -200,7 +202,9 @@ class ClassTests:
         if isinstance(form, TopK):
             if form.k in (0, 1, form.liked):
                 return None
-            return self._shown("{0}, less than its items' sum, yet no two of them overlap", self._first_liked(form.k + 1))
+            return self._shown(
+                "{0}, less than its items' sum, yet no two of them overlap", self._first_liked(form.k + 1)
+            )
         if self.witness("submodular"):
             return self.witness("submodular")
         # The weight of the elements that exactly the items T cover is fixed by Möbius inversion.
@@ -209,7 +213,9 @@ class ClassTests:
         if least >= 0:
             return None
         items = pick(self.items, total(self._liked, weights.index(least)))
-        return Witness(f"what exactly the items {braces(items)} cover would weigh {Fraction(least, self.scale)}", (items,))
+        return Witness(
+            f"what exactly the items {braces(items)} cover would weigh {Fraction(least, self.scale)}", (items,)
+        )
 
     def _xos(self) -> Witness | None:
         if not self._synergy and self._known_submodular():

@@ -368,7 +368,9 @@ class MatroidRank(Valuation):
         return max(_sum(weights, held.intersection(base)) for base in self.bases)
 
     def form(self, index: Index, scale: int) -> Form:
-        spans = Table.from_bids([(~mask_of(index[i] for i in b) % (1 << len(index)), 1) for b in self.bases], len(index))
+        spans = Table.from_bids(
+            [(~mask_of(index[i] for i in b) % (1 << len(index)), 1) for b in self.bases], len(index)
+        )
         independent = reversed(spans.values)  # a set lies in a base iff its complement holds the base's complement
         weights = sums(_row(self._weights(), index, scale))
         return Table(sweep([weight * allowed for weight, allowed in zip(weights, independent)], max))

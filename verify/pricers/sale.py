@@ -118,7 +118,9 @@ class Sale:
         self._columns = {name: j for j, name in enumerate(items)}
         self._gone: set[str] = set()
         self._welfare = 0
-        self.optimum = Fraction(sum(self._engine.matching.utility.tolist() + self._engine.matching.price.tolist()), scale)
+        self.optimum = Fraction(
+            sum(self._engine.matching.utility.tolist() + self._engine.matching.price.tolist()), scale
+        )
 
     @property
     def welfare(self) -> Fraction:

@@ -15,7 +15,14 @@ from verify.runtime.jit import Ints, compiled, for_type, zeros
 @compiled
 def _components(weights: Ints, columns: Ints, owner: Ints, utility: Ints, price: Ints, scratch: Ints) -> None:
     """Tarjan's algorithm on the tight edges. scratch[0] gets component numbers, which fall along those edges."""
-    component, index, low, resume, path, waiting = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
+    component, index, low, resume, path, waiting = (
+        scratch[0],
+        scratch[1],
+        scratch[2],
+        scratch[3],
+        scratch[4],
+        scratch[5],
+    )
     size, visited, finished, pending = len(columns), 0, 0, 0
     for root in range(size):
         depth = -1 if index[root] else 0

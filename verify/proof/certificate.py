@@ -146,7 +146,12 @@ def _dynamic_bound(solver: DynamicSolver, scheme: str) -> Json:
             for i in sorted({clause.opening[0][0] for clause in used}):
                 for after in later[i]:
                     prove(after)
-        proved[state] = {"buyers": state[0], "items": state[1], "bound": str(market.exact(bound)), "partitions": partitions}
+        proved[state] = {
+            "buyers": state[0],
+            "items": state[1],
+            "bound": str(market.exact(bound)),
+            "partitions": partitions,
+        }
 
     prove((market.everyone, market.everything))
     return {"scheme": scheme, "states": list(proved.values())}

@@ -55,14 +55,20 @@ def _plane(study: Study, rules: Rules) -> dict[str, Any] | None:
         return {
             "regions": [
                 {
-                    "points": " ".join(f"{round(x * _SIDE / top)},{_SIDE - round(y * _SIDE / top)}" for x, y in region.corners),
+                    "points": " ".join(
+                        f"{round(x * _SIDE / top)},{_SIDE - round(y * _SIDE / top)}" for x, y in region.corners
+                    ),
                     "colour": colour[region.guarantee],
                     "guarantee": scaled.exact(region.guarantee),
-                    "example": ", ".join(f"{item}={p / scaled.scale}" for item, p in zip(study.market.items, region.inside)),
+                    "example": ", ".join(
+                        f"{item}={p / scaled.scale}" for item, p in zip(study.market.items, region.inside)
+                    ),
                 }
                 for region in regions
             ],
-            "legend": [(colour[level], scaled.exact(level), ratio(level, study.optimum.value)) for level in reversed(levels)],
+            "legend": [
+                (colour[level], scaled.exact(level), ratio(level, study.optimum.value)) for level in reversed(levels)
+            ],
             "ticks": [(round(Fraction(highest * k, 2) * _SIDE / top), scaled.exact(highest * k) / 2) for k in range(3)],
         }
     return None
@@ -90,17 +96,24 @@ def as_page(result: Solution | Attack) -> str:
         "optimum": words.known(result.optimum),
         "games": stepper.games(study, result) if study else [],
     }
-    return _templates().get_template("page.html").render(
-        **_summary(result),
-        drawn=0 < min(len(market.buyers), len(market.items)) and max(len(market.buyers), len(market.items)) <= _DRAWN,
-        data=data,
-        plane=_plane(study, rules) if study and len(market.items) == 2 else None,
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            **_summary(result),
+            drawn=min(len(market.buyers), len(market.items)) > 0
+            and max(len(market.buyers), len(market.items)) <= _DRAWN,
+            data=data,
+            plane=_plane(study, rules) if study and len(market.items) == 2 else None,
+        )
     )
 
 
 def as_fragment(result: object) -> str:
     if isinstance(result, Solution | Attack):
         return _templates().get_template("notebook.html").render(**_summary(result))
-    return _templates().from_string("<pre>{% for line in lines %}{{ line }}\n{% endfor %}</pre>").render(
-        lines=str(result).split("\n")
+    return (
+        _templates()
+        .from_string("<pre>{% for line in lines %}{{ line }}\n{% endfor %}</pre>")
+        .render(lines=str(result).split("\n"))
     )

@@ -18,7 +18,9 @@ _SPECIAL = {
     ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\texttt{\char34}", "`": r"\textasciigrave{}",
     "[": "{[}", "]": "{]}", "*": "{*}", **{c: "\\" + c for c in "{}$&#%_"},
 }  # fmt: skip
-_TYPESET = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž€")
+_TYPESET = set(
+    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž€"
+)
 
 
 def escape(text: str) -> str:
@@ -37,7 +39,16 @@ def _cell(thing: object) -> str:
 def _tabular(caption: str, columns: str, head: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
     lines = [" & ".join(map(_cell, row)) + r" \\" for row in (head, *rows[: 5 * _SHOWN])]
     more = [rf"\multicolumn{{{len(head)}}}{{l}}{{and {len(rows) - 5 * _SHOWN} more}} \\"] * (len(rows) > 5 * _SHOWN)
-    body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", lines[0], r"\hline", *lines[1:], *more, r"\hline", r"\end{tabular}"]
+    body = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        lines[0],
+        r"\hline",
+        *lines[1:],
+        *more,
+        r"\hline",
+        r"\end{tabular}",
+    ]
     return "\n".join([r"\begin{center}", escape(caption) + r"\par\smallskip", *body, r"\end{center}"])
 
 
@@ -46,7 +57,9 @@ def _values(market: Market) -> str:
     cut = f" (the first {_SHOWN} of each)" * (max(len(market.buyers), len(market.items)) > _SHOWN)
     columns = "l" + "r" * len(items) + ("p{5cm}" if any(len(kind) > 30 for _, kind, _ in rows) else "l")
     table = [(name, *alone, kind) for name, kind, alone in rows]
-    return _tabular(f"{words.title(market)}. Values of single items{cut}.", columns, ("buyer", *items, "valuation"), table)
+    return _tabular(
+        f"{words.title(market)}. Values of single items{cut}.", columns, ("buyer", *items, "valuation"), table
+    )
 
 
 def _offers(caption: str, offers: Sequence[Offer]) -> str:

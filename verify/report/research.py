@@ -35,10 +35,17 @@ def histogram(census: Sequence[CensusRow]) -> list[str]:
     cells: dict[Fraction, list[str]] = {}
     for row in census:
         by_ratio[ratio(row.guarantee, row.optimum)] += row.count
-        cells.setdefault(ratio(row.guarantee, row.optimum), []).append(f"{row.guarantee} of {row.optimum}: {row.count:,}")
+        cells.setdefault(ratio(row.guarantee, row.optimum), []).append(
+            f"{row.guarantee} of {row.optimum}: {row.count:,}"
+        )
     most = max(by_ratio.values())
     rows = [
-        (share, f"{count:,}", "#" * -(-count * _BAR // most), words.listing(cells[share], len(cells[share]), 3) * (share < 1))
+        (
+            share,
+            f"{count:,}",
+            "#" * -(-count * _BAR // most),
+            words.listing(cells[share], len(cells[share]), 3) * (share < 1),
+        )
         for share, count in sorted(by_ratio.items())
     ]
     return table([("ratio", "markets", "", ""), *rows])
@@ -77,7 +84,9 @@ def _search(result: SearchResult) -> Iterator[str]:
         yield from ("", f"Refuted: not every market reaches {share} of its optimum.")
     elif result.verdict == "unknown":
         reasons = [f"{words.count(result.unknown, 'market')} undecided (raise --market-timeout)"] * bool(result.unknown)
-        reasons += [f"{result.shards_done:,} of {result.shards:,} shards done"] * (result.shards_done < max(result.shards, 1))
+        reasons += [f"{result.shards_done:,} of {result.shards:,} shards done"] * (
+            result.shards_done < max(result.shards, 1)
+        )
         yield ""
         yield f"Unknown: no counterexample was found, but the search is not exhaustive: {'; '.join(reasons) or 'it is a sample'}."
 
@@ -96,7 +105,9 @@ def _claims(result: Claims) -> Iterator[str]:
         yield f"{claim.id}: {claim.verdict}"
         wrapped = [(claim.statement, "  "), *((f"For {c.scope}: {c.ground}.", "  - ") for c in claim.checks)]
         for text, indent in wrapped if claim.checks else [*wrapped, (claim.evidence, "  ! ")]:
-            yield from textwrap.wrap(text, 100, initial_indent=indent, subsequent_indent=" " * len(indent), break_on_hyphens=False)
+            yield from textwrap.wrap(
+                text, 100, initial_indent=indent, subsequent_indent=" " * len(indent), break_on_hyphens=False
+            )
     failed = [claim.id for claim in (*result.claims, *result.errata) if claim.verdict != "holds"]
     everything = f"{words.count(len(result.claims), 'claim')} and {len(result.errata)} errata"
     yield ""

@@ -46,8 +46,19 @@ def _whole_game(study: Study, strategy: Strategy, rules: Rules, printed: bool | 
             if after not in number:
                 number[after] = len(order)
                 order.append(after)
-            takes, worst = words.goods(pick(market.items, move.takes)), move.value + tree.value(after) == tree.value(state)
-            moves.append({"buyer": market.buyers[move.buyer].name, "takes": takes, "value": str(move.value), "next": number[after], "worst": worst})
+            takes, worst = (
+                words.goods(pick(market.items, move.takes)),
+                move.value + tree.value(after) == tree.value(state),
+            )
+            moves.append(
+                {
+                    "buyer": market.buyers[move.buyer].name,
+                    "takes": takes,
+                    "value": str(move.value),
+                    "next": number[after],
+                    "worst": worst,
+                }
+            )
         count += len(moves)
         if count > MAX_MOVES:
             raise TooLarge("too many moves for one page")
@@ -60,15 +71,31 @@ def _one_run(study: Study, run: tuple[Step, ...], printed: bool | None) -> list[
     market, states = study.market, []
     buyers, items = study.scaled.everyone, study.scaled.everything
     for position, step in enumerate(run, 1):
-        move = {"buyer": step.buyer, "takes": words.goods(step.takes), "value": str(step.value * market.scale), "next": position, "worst": True}
-        graph = None if printed is None or max(study.scaled.n, study.scaled.m) > matching.PLAIN_SIZE else _graph(study, buyers, items, printed)
+        move = {
+            "buyer": step.buyer,
+            "takes": words.goods(step.takes),
+            "value": str(step.value * market.scale),
+            "next": position,
+            "worst": True,
+        }
+        graph = (
+            None
+            if printed is None or max(study.scaled.n, study.scaled.m) > matching.PLAIN_SIZE
+            else _graph(study, buyers, items, printed)
+        )
         states.append({"offers": words.offers(step.offers), "moves": [move], "graph": graph})
         buyers, items = buyers ^ market.buyer_mask([step.buyer]), items ^ market.item_mask(step.takes)
     return [*states, {"offers": "", "moves": [], "graph": None}]
 
 
 def _game(
-    study: Study, label: str, strategy: Strategy | None, rules: Rules, run: tuple[Step, ...] | None, printed: bool | None, sampled: bool = False
+    study: Study,
+    label: str,
+    strategy: Strategy | None,
+    rules: Rules,
+    run: tuple[Step, ...] | None,
+    printed: bool | None,
+    sampled: bool = False,
 ) -> Json:
     if strategy is not None and 1 << study.scaled.n <= MAX_STATES:
         with suppress(TooLarge, OutOfTime), clock.hard_limit(5):
@@ -83,9 +110,18 @@ def games(study: Study, result: Solution | Attack) -> list[Json]:
     if isinstance(result, Attack):
         printed = result.as_printed if result.pricer == "matching" else None
         rules = Rules(result.ties, result.slack * study.scaled.scale)
-        return [_game(study, words.attack_rules(result), result.strategy, rules, result.run, printed, not result.exhaustive)]
+        return [
+            _game(study, words.attack_rules(result), result.strategy, rules, result.run, printed, not result.exhaustive)
+        ]
     listed = [
-        _game(study, schemes + " (the matching pricer)" * (g.pricer == "matching"), g.strategy, STRICTEST, g.run, False if g.pricer == "matching" else None)
+        _game(
+            study,
+            schemes + " (the matching pricer)" * (g.pricer == "matching"),
+            g.strategy,
+            STRICTEST,
+            g.run,
+            False if g.pricer == "matching" else None,
+        )
         for schemes, g in words.strategies(result)
     ]
     applies = any(pricer.name == "matching" for pricer in result.pricers) and study.scaled.n and study.scaled.m

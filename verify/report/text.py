@@ -40,7 +40,10 @@ def heading(market: Market) -> Iterator[str]:
 
 def run_table(run: Sequence[Step], with_offers: bool) -> list[str]:
     shown = run[: words.SHOWN]
-    rows = [("arrives", "takes", "value", "prices"), *((s.buyer, words.goods(s.takes), s.value, words.offers(s.offers, 8)) for s in shown)]
+    rows = [
+        ("arrives", "takes", "value", "prices"),
+        *((s.buyer, words.goods(s.takes), s.value, words.offers(s.offers, 8)) for s in shown),
+    ]
     more = [f"  and {len(run) - len(shown):,} more arrivals; --json lists them all"] * (len(run) > len(shown))
     return table(row[: 3 + with_offers] for row in rows) + more
 
@@ -81,7 +84,13 @@ def _solution(result: Solution) -> Iterator[str]:
         yield ""
         yield "The paper's pricers that apply, against the adversary:"
         yield from table(
-            (p.name, p.scheme, f"{p.worst} of {result.optimum}" if p.worst is not None else f"not replayed; its theorem promises ratio {p.promise}")
+            (
+                p.name,
+                p.scheme,
+                f"{p.worst} of {result.optimum}"
+                if p.worst is not None
+                else f"not replayed; its theorem promises ratio {p.promise}",
+            )
             for p in result.pricers
         )
     if result.undecided:
@@ -103,10 +112,18 @@ def _attack(result: Attack) -> Iterator[str]:
 def _explanation(explanation: Explanation) -> Iterator[str]:
     names = explanation.vertices
     yield from ("", f"The {explanation.graph}:")
-    yield from table([("vertex" if explanation.edges else "bundle", "held by"), *zip(names, (o or "nobody" for o in explanation.owners))])
+    yield from table(
+        [
+            ("vertex" if explanation.edges else "bundle", "held by"),
+            *zip(names, (o or "nobody" for o in explanation.owners)),
+        ]
+    )
     if explanation.edges:
         removed = "removed: on a cycle" if explanation.edges[0].weight is None else "removed: on a zero cycle"
-        rows = [(f"{names[e.tail]} -> {names[e.head]}", "" if e.weight is None else e.weight, removed * e.removed) for e in explanation.edges]
+        rows = [
+            (f"{names[e.tail]} -> {names[e.head]}", "" if e.weight is None else e.weight, removed * e.removed)
+            for e in explanation.edges
+        ]
         yield from ("", *table([("edge", "weight" * (explanation.edges[0].weight is not None), ""), *rows]))
     yield from ("", ", ".join(f"{name} = {value}" for name, value in explanation.quantities))
 

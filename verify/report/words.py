@@ -8,7 +8,17 @@ from itertools import islice
 
 from verify.api.results import Attack, Guarantee, Solution
 from verify.market.market import Market
-from verify.market.valuations import XOS, Assignment, BudgetAdditive, Bundles, Coverage, KDemand, MatroidRank, Symmetric, Valuation
+from verify.market.valuations import (
+    XOS,
+    Assignment,
+    BudgetAdditive,
+    Bundles,
+    Coverage,
+    KDemand,
+    MatroidRank,
+    Symmetric,
+    Valuation,
+)
 from verify.pricers.custom import Offer
 
 SHOWN = 24
@@ -136,7 +146,11 @@ def attack_outcome(result: Attack) -> str:
 
 def attack_verdict(result: Attack) -> str | None:
     if result.verdict == "unknown":
-        return f"Unknown: {f'{result.obstacle}; ' if result.obstacle else ''}a sample proves nothing about the other runs."
+        return (
+            f"Unknown: {f'{result.obstacle}; ' if result.obstacle else ''}a sample proves nothing about the other runs."
+        )
     if result.verdict == "holds":
         return f"Holds: every run in this market reaches {result.at_least} of the optimum."
-    return f"Refuted: this run falls short of {result.at_least} of the optimum." if result.verdict == "refuted" else None
+    return (
+        f"Refuted: this run falls short of {result.at_least} of the optimum." if result.verdict == "refuted" else None
+    )

@@ -86,7 +86,11 @@ def _decide(markets: Ints, enough: Ints, out: Ints, sets: Ints, order: Ints, mas
 
 class BinaryDecider:
     def __init__(self, buyers: int, items: int) -> None:
-        tests = (lambda s, i: not s >> i & 1), (lambda s, wanted: s & wanted == wanted), (lambda s, k: s.bit_count() == k)
+        tests = (
+            (lambda s, i: not s >> i & 1),
+            (lambda s, wanted: s & wanted == wanted),
+            (lambda s, k: s.bit_count() == k),
+        )
         self._masks = ints([[sum(1 << s for s in range(32) if test(s, x)) for x in range(32)] for test in tests])
         self._sets, self._order = zeros(items + 1, 1 << max(buyers - 5, 0)), zeros(items + 1)
         self._sets[0, 0] = 1

@@ -117,7 +117,9 @@ class Campaign:
         if self.scheme and self.pricer:
             raise InputError("give a scheme or a pricer, not both")
         if not self.pricer and (self.as_printed or self.ties != "any"):
-            raise InputError("as-printed and ties go with a pricer; a scheme's guarantee is the same under both tie rules")
+            raise InputError(
+                "as-printed and ties go with a pricer; a scheme's guarantee is the same under both tie rules"
+            )
         if bool(self.sample) + bool(self.anneal) + self.sat > 1:
             raise InputError("give only one of sample, anneal and sat")
         if self.anneal and self.census:
@@ -172,7 +174,11 @@ class Campaign:
     def code_digest(self) -> str:
         """A digest of the source files of the user's functions, so that an edited pricer is a changed campaign."""
         digest = hashlib.sha256()
-        for plugin in (*(self.family.split("+") if isinstance(self.family, str) else [self.family]), self.pricer, self.where):
+        for plugin in (
+            *(self.family.split("+") if isinstance(self.family, str) else [self.family]),
+            self.pricer,
+            self.where,
+        ):
             function = load_function(plugin) if isinstance(plugin, str) and ":" in plugin else plugin
             if callable(function):
                 try:

@@ -24,7 +24,9 @@ def classes(buyers: int, items: int, grid_size: int) -> int:
     33642660
     """
     fixed: int = sum(
-        _permutations_of_type(rows) * _permutations_of_type(columns) * grid_size ** sum(gcd(r, c) for r in rows for c in columns)
+        _permutations_of_type(rows)
+        * _permutations_of_type(columns)
+        * grid_size ** sum(gcd(r, c) for r in rows for c in columns)
         for rows in _cycle_types(buyers, buyers)
         for columns in _cycle_types(items, items)
     )

@@ -59,7 +59,9 @@ def _total(campaign: Campaign, order: Iterable[int], done: dict[int, Tally]) -> 
     return total, counted
 
 
-def _work(plan: Plan, mine: range, done: dict[int, Tally], store: Store | None, jobs: int, scheduler: str | None) -> None:
+def _work(
+    plan: Plan, mine: range, done: dict[int, Tally], store: Store | None, jobs: int, scheduler: str | None
+) -> None:
     """Fill `done`, until every shard is there or those before the last needed counterexample are."""
     campaign, started = plan.campaign, monotonic_ns()
     tasks = [Task(shard, done.get(shard)) for shard in mine if shard not in done or done[shard].unknown]
@@ -112,7 +114,13 @@ def _by_sat(campaign: Campaign, tally: Tally, notes: list[str]) -> None:
 
 
 def _result(
-    campaign: Campaign, total: Tally, covered: bool, basis: str, shards: tuple[int, int], notes: list[str], out: StrPath | None
+    campaign: Campaign,
+    total: Tally,
+    covered: bool,
+    basis: str,
+    shards: tuple[int, int],
+    notes: list[str],
+    out: StrPath | None,
 ) -> SearchResult:
     lineup, judge, share = Lineup(campaign), Judge(campaign, None), campaign.share
     found: dict[Any, Counterexample] = {}
@@ -236,7 +244,9 @@ def merge(stores: Sequence[StrPath], into: StrPath | None = None, *, out: StrPat
     total, counted = _total(campaign, range(count), done)
     missing = [shard for shard in range(count) if shard not in done]
     if missing and not satisfied(campaign, total):  # jobs that stop at a counterexample rightly leave shards undone
-        raise InputError(f"{len(missing):,} of {count:,} shards are in no store, shard {missing[0]} first; finish those jobs")
+        raise InputError(
+            f"{len(missing):,} of {count:,} shards are in no store, shard {missing[0]} first; finish those jobs"
+        )
     if into is not None:
         Store(into, identity).save(done)
     plan = plan_for(campaign, None)

@@ -35,7 +35,9 @@ def examine(market: Market, lineup: Lineup, judge: Judge, share: Fraction) -> Co
     best = solution.schemes[scheme]
     if solution.optimum is None or best.upper is None:
         raise OutOfTime
-    found = Counterexample(market, solution.optimum, best.upper, best.status == "exact", best.run or (), solution.certificate)
+    found = Counterexample(
+        market, solution.optimum, best.upper, best.status == "exact", best.run or (), solution.certificate
+    )
     if campaign.pricer:
         try:
             beaten = attack(market, pricer=campaign.pricer, ties=campaign.ties, as_printed=campaign.as_printed)
@@ -54,7 +56,9 @@ def save(found: Counterexample, folder: StrPath) -> Counterexample:
     """Write the market and its certificate, named by their content so that nothing else is overwritten."""
     text = jsontext.dumps(found.market.to_dict())
     schemes = "".join(f"{claim['scheme']}-" for claim in found.certificate["claims"]) if found.certificate else ""
-    stem = f"{schemes}{len(found.market.buyers)}x{len(found.market.items)}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    stem = (
+        f"{schemes}{len(found.market.buyers)}x{len(found.market.items)}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    )
     files = {str(make_folder(folder) / f"{stem}.market.json"): text}
     if found.certificate:
         files[str(make_folder(folder) / f"{stem}.certificate.json")] = dumps(found.certificate)

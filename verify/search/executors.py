@@ -52,7 +52,9 @@ def in_process(plan: Plan, tasks: Iterable[Task]) -> Finished:
         yield finished
 
 
-def _drain(submit: Callable[[Task], Any], wait: Callable[[set[Any]], set[Any]], tasks: Iterator[Task], width: int) -> Finished:
+def _drain(
+    submit: Callable[[Task], Any], wait: Callable[[set[Any]], set[Any]], tasks: Iterator[Task], width: int
+) -> Finished:
     """Keep a few tasks in flight, so that memory stays flat however many there are."""
     pending: set[Any] = set()
     while pending := pending | set(map(submit, islice(tasks, width - len(pending)))):
@@ -97,14 +99,18 @@ def in_pool(plan: Plan, tasks: Iterable[Task], jobs: int) -> Finished:
     try:
         yield from _drain(lambda task: pool.submit(_perform_here, task), wait, iter(tasks), 2 * jobs)
     except futures.BrokenExecutor:
-        raise InputError("a worker process died, perhaps for lack of memory; with --store, run again to resume") from None
+        raise InputError(
+            "a worker process died, perhaps for lack of memory; with --store, run again to resume"
+        ) from None
     finally:
         held.close()
         pool.shutdown()
         lifeline.close()
 
 
-def _perform_remotely(run: str, campaign: Campaign, digest: str, timeout: float | None, shards: int, task: Task) -> tuple[int, Tally]:
+def _perform_remotely(
+    run: str, campaign: Campaign, digest: str, timeout: float | None, shards: int, task: Task
+) -> tuple[int, Tally]:
     if getattr(_worker, "run", None) != run:
         plan = plan_for(campaign, timeout)
         named = any(isinstance(p, str) and ":" in p for p in (campaign.family, campaign.pricer, campaign.where))

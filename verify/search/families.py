@@ -16,7 +16,15 @@ from verify.market.market import Buyer, Market, item_names
 from verify.market.numbers import common_denominator
 from verify.market.sets import pick, singles
 from verify.market.valuations import (
-    XOS, BudgetAdditive, Bundles, Coverage, KDemand, MatroidRank, Symmetric, UnitDemand, Valuation,
+    XOS,
+    BudgetAdditive,
+    Bundles,
+    Coverage,
+    KDemand,
+    MatroidRank,
+    Symmetric,
+    UnitDemand,
+    Valuation,
 )  # fmt: skip
 from verify.runtime.errors import InputError, TooLarge, quote, unknown
 from verify.runtime.plugins import load_function, users_code
@@ -183,7 +191,9 @@ def _users_family(name: str, function: Callable[..., Any], values: Grid) -> Fami
 def built_in(campaign: Campaign) -> dict[str, Family]:
     values = campaign.grid
     ks = cast(tuple[int, ...], campaign.k or (1, 2))
-    budgets = cast(Grid, campaign.budgets or tuple(sorted({a + b for a in (0, *values) for b in values if b}) or values))
+    budgets = cast(
+        Grid, campaign.budgets or tuple(sorted({a + b for a in (0, *values) for b in values if b}) or values)
+    )
     elements, clauses = campaign.elements or 3, campaign.clauses or 2
     with_zero = tuple(sorted({Fraction(0), *values}))
     families = [

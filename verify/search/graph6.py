@@ -34,7 +34,10 @@ def _batches(source: Iterable[bytes], buyers: int, items: int) -> Iterator[Ints]
         edges = np.unpackbits(codes[:, 1:, None], axis=2)[:, :, 2:].reshape(len(chunk), -1)[:, : len(pairs)]
         for wrong, fault in (
             ((codes[:, 0] != size) | (codes > 63).any(axis=1), f"this is not graph6 for {buyers} + {items} vertices"),
-            (edges[:, ~crossing].any(axis=1), f"an edge does not join one of the first {buyers} vertices to a later one"),
+            (
+                edges[:, ~crossing].any(axis=1),
+                f"an edge does not join one of the first {buyers} vertices to a later one",
+            ),
         ):
             if wrong.any():
                 raise InputError(f"line {chunk[wrong.argmax()][0]}: {fault}; check --buyers and --items")

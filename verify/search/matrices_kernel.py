@@ -62,7 +62,9 @@ def _canonical(lines: Ints, chosen: Ints, length: int, pop: Ints, cells: Ints, t
 
 
 @compiled
-def _fill(lines: Ints, pop: Ints, prefixes: Ints, chosen: Ints, state: Ints, out: Ints, cells: Ints, tried: Ints) -> int:
+def _fill(
+    lines: Ints, pop: Ints, prefixes: Ints, chosen: Ints, state: Ints, out: Ints, cells: Ints, tried: Ints
+) -> int:
     """Write the next canonical tuples into `out`, and return how many. `state` and `chosen` say where to resume."""
     base, length, count = prefixes.shape[1], out.shape[1], 0
     prefix, depth = state[_PREFIX], state[_DEPTH]

@@ -62,7 +62,9 @@ class Catalogue:
             swapped = [s ^ (3 << j if (s >> j & 3) in (1, 2) else 0) for s in range(1 << m)]
             images = [position.get(tuple([table[s] for s in swapped]), -1) for table in tables]
             if any(w < 0 or self.spellings[w].keys() != self.spellings[v].keys() for v, w in enumerate(images)):
-                raise InputError("the family changes when items are renamed; it must hold every renaming of a valuation")
+                raise InputError(
+                    "the family changes when items are renamed; it must hold every renaming of a valuation"
+                )
             swaps.append(np.array(images, dtype=np.int32))
             cosets = [action]  # item j + 1 moves down to each earlier place in turn
             for swap in reversed(swaps):

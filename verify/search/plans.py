@@ -50,7 +50,9 @@ class Plan(ABC):
 
 def _shard_count(markets: int, per_shard: int) -> int:
     if markets > MAX_CLASSES:
-        raise TooLarge(f"the family has about {markets:,} markets; the limit is {MAX_CLASSES:,}. Use --sample or --anneal")
+        raise TooLarge(
+            f"the family has about {markets:,} markets; the limit is {MAX_CLASSES:,}. Use --sample or --anneal"
+        )
     return min(max(markets // per_shard, min(markets // 16, 4), 1), MAX_SHARDS)
 
 

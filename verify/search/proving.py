@@ -55,8 +55,12 @@ def _check(claim: Campaign) -> None:
         raise InputError(f"prove covers static-item and dynamic-item prices, not {claim.scheme}")
     if max(claim.buyers, claim.items) > MAX_SIDE:
         raise TooLarge(f"prove is limited to {MAX_SIDE} buyers and {MAX_SIDE} items")
-    if claim.family != "unit-demand" and (claim.items > 5 or 2**claim.buyers * claim.buyers**claim.items > MAX_HISTORIES):
-        raise TooLarge(f"beyond unit-demand, prove is limited to 5 items and 2^buyers · buyers^items ≤ {MAX_HISTORIES:,}")
+    if claim.family != "unit-demand" and (
+        claim.items > 5 or 2**claim.buyers * claim.buyers**claim.items > MAX_HISTORIES
+    ):
+        raise TooLarge(
+            f"beyond unit-demand, prove is limited to 5 items and 2^buyers · buyers^items ≤ {MAX_HISTORIES:,}"
+        )
 
 
 def prove(
@@ -106,7 +110,9 @@ def prove(
         said += ", with a checked certificate" if refuted.certificate else ", by Z3 alone"
         return Proof("refuted", scope, said, rules, refuted if out is None else evidence.save(refuted, out))
     if script is None:
-        return Proof("unknown", scope, f"time ran out after {rules:,} price rules, with no proof and no counterexample", rules)
+        return Proof(
+            "unknown", scope, f"time ran out after {rules:,} price rules, with no proof and no counterexample", rules
+        )
     if answer == "sat":
         raise Disagreement("cvc5 finds values that Z3 says do not exist")
     said = f"{rules:,} price rules, each linear in the values, and Z3's answer that no real values escape them all"

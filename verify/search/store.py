@@ -27,7 +27,11 @@ class Store:
             raise InputError(f"{self.path}: there is no such store")
         with self._transaction() as database:
             marks = [database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")]
-            if identity is not None and marks == [0, 0] and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            if (
+                identity is not None
+                and marks == [0, 0]
+                and not database.execute("SELECT 1 FROM sqlite_master").fetchone()
+            ):
                 database.execute(f"PRAGMA application_id = {_APPLICATION}")
                 database.execute(f"PRAGMA user_version = {FORMAT}")
                 database.execute("CREATE TABLE campaign (identity TEXT NOT NULL)")
@@ -36,7 +40,9 @@ class Store:
             elif marks[0] != _APPLICATION:
                 raise InputError(f"{self.path}: this is not a search store; name another file")
             elif marks[1] != FORMAT:
-                raise InputError(f"{self.path}: the store has format {marks[1]}, and this program reads {FORMAT}; upgrade it")
+                raise InputError(
+                    f"{self.path}: the store has format {marks[1]}, and this program reads {FORMAT}; upgrade it"
+                )
             self.identity: dict[str, Any] = json.loads(database.execute("SELECT identity FROM campaign").fetchone()[0])
         if identity is not None:
             self.require(identity)
@@ -45,7 +51,11 @@ class Store:
         for key in identity | self.identity:
             if identity.get(key) != self.identity.get(key):
                 was, now = (json.dumps(keys.get(key)) for keys in (self.identity, identity))
-                change = "the source of a plugged-in function has changed" if key == "code" else f"{key} was {was}, not {now}"
+                change = (
+                    "the source of a plugged-in function has changed"
+                    if key == "code"
+                    else f"{key} was {was}, not {now}"
+                )
                 raise InputError(f"{self.path}: it belongs to another campaign: {change}; use another store")
 
     @contextmanager

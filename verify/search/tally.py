@@ -50,5 +50,7 @@ class Tally:
     @classmethod
     def loads(cls, text: str) -> Tally:
         keys = json.loads(text)
-        census = Counter({(Fraction(optimum), Fraction(guarantee)): count for optimum, guarantee, count in keys["census"]})
+        census = Counter(
+            {(Fraction(optimum), Fraction(guarantee)): count for optimum, guarantee, count in keys["census"]}
+        )
         return cls(**keys | {"census": census, "least_ratio": Fraction(keys["least_ratio"])})

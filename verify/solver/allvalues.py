@@ -69,7 +69,9 @@ class Case:
             tick()
             shape, welfare = self.shape, self.shape.welfare([took or 0 for took in history])
             optimum = shape.welfare(shape.parts)
-            self._short[history] = shape.compare(">", (self.share.numerator, optimum), (-self.share.denominator, welfare))
+            self._short[history] = shape.compare(
+                ">", (self.share.numerator, optimum), (-self.share.denominator, welfare)
+            )
             if all(self._state(history)):
                 self._histories[self._state(history)].append(history)
                 for _, _, after in self._moves(history):
@@ -92,7 +94,9 @@ class Case:
         shape, prefix = self.shape, self.label if state else f"{self.label}r{len(self.rules) + 1}"
         self.rules.add((state, rule))
         where = f"with buyers {', '.join(str(i + 1) for i in members(state[0]))} to come" if state else "static"
-        self.lines.append(f"; rule {len(self.rules)}, {where}: {rule.describe(shape, state[1] if state else shape.everything)}")
+        self.lines.append(
+            f"; rule {len(self.rules)}, {where}: {rule.describe(shape, state[1] if state else shape.everything)}"
+        )
         if state is None:
             self._declare(prefix)
         likes: dict[tuple[int, int, int], str] = {}

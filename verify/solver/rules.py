@@ -66,7 +66,9 @@ def _least_rule(
         if wanted is None:
             return known
         i, better, worse = wanted
-        row = Row(worse & ~better, better & ~worse, (market.forms[i].value(worse) - market.forms[i].value(better)) * FINE + 1)
+        row = Row(
+            worse & ~better, better & ~worse, (market.forms[i].value(worse) - market.forms[i].value(better)) * FINE + 1
+        )
         bounds[row] = combine(size, (1, shape.value(i, worse)), (-1, shape.value(i, better)))
         return row
 

@@ -89,11 +89,15 @@ class Shape:
                 free = singles(self.everything ^ base)
                 yield from (self._at_least(i, [base | a], [base]) for a in free)
                 if self.family in ("submodular", "gross-substitutes"):
-                    yield from (self._at_least(i, [base | a, base | b], [base | a | b, base]) for a, b in combinations(free, 2))
+                    yield from (
+                        self._at_least(i, [base | a, base | b], [base | a | b, base]) for a, b in combinations(free, 2)
+                    )
                 for trio in combinations(free, 3) if self.family == "gross-substitutes" else ():
                     for c in trio:  # the test of Reijnierse, van Gellekom and Potters
                         pair = [base | sum(trio) ^ c, base | c]
-                        yield smt.any_of(self._at_least(i, [base | sum(trio) ^ a, base | a], pair) for a in trio if a != c)
+                        yield smt.any_of(
+                            self._at_least(i, [base | sum(trio) ^ a, base | a], pair) for a in trio if a != c
+                        )
 
     def _allocations(self, buyer: int, items: int) -> Iterator[tuple[int, ...]]:
         if buyer == len(self.demands):
@@ -110,7 +114,9 @@ class Shape:
             yield self.compare(">=", (1, best), (-1, self.welfare(allocation)))
         for i, later in pairwise(range(len(self.demands))):
             if (self.demands[i], self.parts[i].bit_count()) == (self.demands[later], self.parts[later].bit_count()):
-                yield self.compare(">=", (1, self.value(i, self.parts[i] or 1)), (-1, self.value(later, self.parts[later] or 1)))
+                yield self.compare(
+                    ">=", (1, self.value(i, self.parts[i] or 1)), (-1, self.value(later, self.parts[later] or 1))
+                )
         for a, b in pairwise(singles(self.everything ^ sum(self.parts))):
             yield self._at_least(0, [a], [b])
 

@@ -103,7 +103,9 @@ class StaticSolver:
                 if not openings:
                     return posted
                 floors = self._doom.floors
-                learned = (floor_clause(floors, o, target) if floors else clause_of(market, o, target) for o in openings)
+                learned = (
+                    floor_clause(floors, o, target) if floors else clause_of(market, o, target) for o in openings
+                )
                 for clause in {clause.atoms: clause for clause in learned}.values():
                     used.append(clause)
                     solver.require(self._formula(clause))
