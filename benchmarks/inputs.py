@@ -29,21 +29,21 @@ def _first_hard(draw: Callable[[Random], verify.Market], seed: str) -> verify.Ma
     raise AssertionError("count() does not end")
 
 
-def ladder_style(size: int, seed: int) -> verify.Market:
+def ring(size: int, random: Random) -> verify.Market:
     """Unit-demand buyers on a cycle of optimal matchings, each with up to three more items that are nearly as good."""
+    price, rows = [random.randint(2, 6) for _ in range(size)], []
+    for i in range(size):
+        utility, row = random.randint(0, 4), [0] * size
+        for j in random.sample(range(size), 3):
+            row[j] = max(0, utility + price[j] - random.randint(0, 3))
+        for j in (i, (i + 1) % size):
+            row[j] = utility + price[j]
+        rows.append(row)
+    return verify.Market.from_matrix(rows)
 
-    def draw(random: Random) -> verify.Market:
-        price, rows = [random.randint(2, 6) for _ in range(size)], []
-        for i in range(size):
-            utility, row = random.randint(0, 4), [0] * size
-            for j in random.sample(range(size), 3):
-                row[j] = max(0, utility + price[j] - random.randint(0, 3))
-            for j in (i, (i + 1) % size):
-                row[j] = utility + price[j]
-            rows.append(row)
-        return verify.Market.from_matrix(rows)
 
-    return _first_hard(draw, f"ladder/{size}/{seed}")
+def ladder_style(size: int, seed: int) -> verify.Market:
+    return _first_hard(lambda random: ring(size, random), f"ladder/{size}/{seed}")
 
 
 def _mixed_buyer(kind: int, items: list[str], random: Random) -> verify.Valuation:

@@ -1,6 +1,7 @@
 import contextlib
 import io
 import json
+import os
 import sys
 from dataclasses import dataclass
 
@@ -53,3 +54,10 @@ def write(tmp_path):
         return tmp_path / name
 
     return put
+
+
+def pytest_runtest_setup(item):
+    """A test that needs an outside program is skipped without it, except in CI."""
+    for mark in item.iter_markers("needs"):
+        if not mark.kwargs["found"]:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{mark.args[0]} is not installed")

@@ -66,7 +66,7 @@ def test_compiled_enumeration_equals_burnside(buyers, items, grid):
     )
 
 
-@pytest.mark.skipif(not GENBG, reason="needs nauty")
+@pytest.mark.needs("nauty", found=GENBG)
 @pytest.mark.parametrize(("buyers", "items"), [(5, 5), (3, 6), (7, 4)])
 def test_genbg_gives_the_same_census(cli, buyers, items):
     graphs = subprocess.run([GENBG, "-q", str(buyers), str(items)], capture_output=True, check=True).stdout

@@ -188,7 +188,7 @@ def solve(
             check_size(market)
             with suppress(OutOfTime), clock.limit(clock.share_of_time(1.5)):
                 work.run()
-            proof = work.board and write(market, work.board, work.schemes)
+            proof = write(market, work.board, work.schemes) if work.board else None
     result = work.result()
     if certificate and proof is None:
         return replace(result, verdict="unknown", undecided=(*result.undecided, "certificate"))

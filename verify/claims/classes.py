@@ -11,7 +11,7 @@ from verify.claims.markets import example
 from verify.market.classes import ClassTests
 from verify.market.forms import Table
 from verify.market.market import Buyer, Market
-from verify.market.sets import members, singles, subsets
+from verify.market.sets import members, pick, singles, subsets
 from verify.market.study import Study
 from verify.market.valuations import KDemand
 from verify.solver import smt
@@ -40,10 +40,8 @@ def _inclusions(evidence: Evidence) -> None:
         _implies_class(evidence, x, falling, best_k, "gross-substitutes")
     # A unit-demand buyer is covered by one element per item j, of weight x[j] - x[j + 1], covered by items 0 to j.
     gaps = [f"(- {a} {b})" for a, b in pairwise([*x, "0"])]
-    covered = [
-        f"(= {reduce(lambda a, b: f'(ite (> {a} {b}) {a} {b})', [x[j] for j in members(s)])} {smt.sum_of(gaps[members(s)[0] :])})"
-        for s in range(1, _ALL + 1)
-    ]
+    best = {s: reduce(lambda a, b: f"(ite (> {a} {b}) {a} {b})", pick(x, s)) for s in range(1, _ALL + 1)}
+    covered = [f"(= {value} {smt.sum_of(gaps[members(s)[0] :])})" for s, value in best.items()]
     evidence.prove(
         f"all real values on {_ITEMS} items", x, falling, smt.all_of([*covered, *(f"(>= {g} 0)" for g in gaps)])
     )

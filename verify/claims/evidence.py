@@ -104,7 +104,8 @@ class Evidence:
         require(result.verdict == "holds" and result.markets, f"the pricer reaches {Fraction(share)} on {result.scope}")
         self.note(
             f"only the {describe_family(result.parameters)}",
-            f"the pricer {pricer}{' as printed' * as_printed} against the adversary with ties {ties}, on {result.markets:,} markets",
+            f"the pricer {pricer}{' as printed' * as_printed} against the adversary with ties {ties}, "
+            f"on {result.markets:,} markets",
         )
 
     def for_all(self, what: str, check: Callable[[Study], bool | None], **family: Any) -> None:

@@ -15,7 +15,7 @@ def _unit_demand(name: str, items: str, **buyers: dict[str, Number]) -> Market:
 
 
 def running_example(t: Number = 2) -> Market:
-    """The paper's figure is lost from its source. Its text fixes Dorothy only up to t, and other values are taken as 0."""
+    """The paper's figure is not in its source. Its text fixes Dorothy only up to t; other values are taken as 0."""
     dorothy: dict[str, Number] = {"a": exact(t) + 1, "d": t}
     return _unit_demand(
         "running-example",

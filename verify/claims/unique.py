@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from verify.claims.evidence import Evidence, require
 from verify.claims.markets import example
 from verify.game.adversary import worst_run
@@ -43,7 +45,7 @@ def _one_demanded_set(study: Study) -> bool | None:
 
 
 def substitutes_static(evidence: Evidence) -> None:
-    """With gross substitutes and a unique optimum, the exchange-graph prices leave each buyer one demanded set, her own."""
+    """With gross substitutes and a unique optimum, exchange-graph prices leave each buyer one demanded set, her own."""
     what = "each buyer demands only her own set"
     evidence.for_all(what, _one_demanded_set, family="gross-substitutes", buyers=2, items=4, values="0,1,2")
     evidence.for_all(what, _one_demanded_set, family="gross-substitutes", buyers=2, items=3, values="0,1,2,3")
@@ -70,7 +72,8 @@ def coverage_impossible(evidence: Evidence) -> None:
         "buyer 1 is not gross substitutes",
     )
     require(study.optimum.unique, "the optimum is unique")
-    require(walrasian_prices(study.scaled, study.optimum.allocation) == ([1] * 4, True), "prices of 1 are Walrasian")
+    ones = [Fraction(1)] * 4
+    require(walrasian_prices(study.scaled, study.optimum.allocation) == (ones, True), "prices of 1 are Walrasian")
     evidence.certify(
         market, 8, {"static-item": 7, "dynamic-item": "15/2", "static-bundle": "15/2", "dynamic-bundle": "15/2"}
     )

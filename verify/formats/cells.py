@@ -17,6 +17,7 @@ from verify.runtime.errors import InputError, TooLarge, quote
 MAX_ROWS = 200_000
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _CURRENCY = "$€£¥"
+_ASCII = str.maketrans("−０１２３４５６７８９．，／", "-0123456789.,/")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:([ '’\u00a0\u202f.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
@@ -37,7 +38,7 @@ class Typed(str):
 
 
 def _bare(cell: str) -> str:
-    return cell.strip(_CURRENCY).strip().replace("\u2212", "-")
+    return cell.strip(_CURRENCY).strip().translate(_ASCII)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -41,13 +41,21 @@ def _code_page(data: bytes) -> str:
     return best.encoding
 
 
+def _refuse_damaged_utf8(data: bytes, start: int) -> None:
+    text = data.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", text[: 1 << 20])) > 2 * text.count("\ufffd"):
+        line = data.count(b"\n", 0, start) + 1
+        raise InputError(f"line {line}: a character is not UTF-8, as the others are; retype it, or give --encoding")
+
+
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text with plain line ends, and a note if the encoding is a guess. A wrong guess changes only names."""
     chosen, notes = encoding or _marked(data), []
     if chosen is None:
         try:
             data.decode(chosen := "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            _refuse_damaged_utf8(data, error.start)
             chosen = _code_page(data) if b"\0" not in data else "latin-1"
             notes.append(f"not UTF-8, so taken as {chosen} (if names look wrong, give --encoding)")
     try:

@@ -61,6 +61,8 @@ def parse(text: str) -> Any:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         if re.search(r",\s*$", text[max(0, error.pos - 200) : error.pos]) and text[error.pos :][:1] in ("]", "}"):
             cause = "a comma comes before the closing bracket; remove it"
+        elif text.startswith(("//", "/*", "#", "```"), error.pos):
+            cause = "it allows no comments or code fences; remove them"
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except (_Located, RecursionError, ValueError):
         position, fault = next(_faults(text), (0, InputError("not valid JSON")))

@@ -14,14 +14,15 @@ _LABEL = re.compile(
     r"|unnamed.*|.*\\.*",
     re.IGNORECASE,
 )
+_REMARKS = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 
 
 class Layout(NamedTuple):
-    """Every row has the same number of cells. With `named`, the first of each, the header's too, is a label."""
+    """Every row has the same number of cells. `names` is the column of labels, if there is one."""
 
     header: Row | None
     body: list[Row]
-    named: bool
+    names: int | None
     notes: list[str]
 
 
@@ -83,14 +84,19 @@ def _is_header(first: Row, rest: list[Row]) -> bool:
         return first.filled > 1 or not corner or not named or len(first.cells) < len(rest[-1].cells)
     if _numbered_header(first) or (not corner and named):
         return True
-    if corner and not numeric(corner) and rest and not named:
-        return True
     distinct = all(cells and "" not in cells and len(set(cells)) == len(cells) for cells in (first.cells[1:], labels))
-    if not corner and distinct:
-        if _counts_up(first.cells[1:]) and _counts_up(labels) and len(labels) > 1 < len(first.cells) - 1:
-            return True
-        if all("" not in row.cells for row in rest):
-            raise InputError(f"line {first.line}: it may be values or numbered items; give --header or --no-header")
+    numbered = _counts_up(first.cells[1:]) and _counts_up(labels) and len(labels) > 1 < len(first.cells) - 1
+    if numeric(corner) or named or not rest:
+        return False
+    if numbered:
+        return True
+    if corner:
+        raise InputError(
+            f"line {first.line}, column 1: {quote(corner)} is not a number; correct it, "
+            "or give --header if this line names the items"
+        )
+    if distinct and all("" not in row.cells for row in rest):
+        raise InputError(f"line {first.line}: it may be values or numbered items; give --header or --no-header")
     return False
 
 
@@ -112,6 +118,28 @@ def _is_named(header: Row | None, body: list[Row]) -> bool:
                 f"the column {quote(header.cells[0])} may be values or row numbers; give --names or --no-names"
             )
     return bool(text)
+
+
+def _only_text(body: list[Row], column: int) -> bool:
+    cells = [cell for row in body for cell in row.cells[column : column + 1]]
+    return any(cells) and not any(map(numeric, cells))
+
+
+def data_columns(header: Row | None, body: list[Row], notes: list[str]) -> list[int]:
+    """All columns but those of remarks, each of which gets a note."""
+    remarks = [k for k, cell in enumerate(header.cells if header else ()) if k and _REMARKS.fullmatch(cell)]
+    remarks = [k for k in remarks if _only_text(body, k)]
+    notes += [f"column {k + 1} passed over as remarks" for k in remarks]
+    return [k for k in range(len((header or body[0]).cells)) if k not in remarks]
+
+
+def _names_column(header: Row | None, body: list[Row], options: Options) -> int | None:
+    if options.names is not None:
+        return 0 if options.names else None
+    if _is_named(header, body):
+        return 0
+    headings = enumerate(header.cells if header else ())
+    return next((k for k, heading in headings if _LABEL.fullmatch(heading) and _only_text(body, k)), None)
 
 
 def trimmed(rows: list[Row], options: Options, separator: str | None) -> tuple[list[Row], list[str]]:
@@ -140,4 +168,4 @@ def find(rows: list[Row], options: Options, notes: list[str]) -> Layout:
                 f"line {row.line}: it has {len(row.cells)} cells and line {model.line} has {len(model.cells)}; "
                 "give every row the same number (--skip-rows passes over a title)"
             )
-    return Layout(header, body, _is_named(header, body) if options.names is None else options.names, notes)
+    return Layout(header, body, _names_column(header, body, options), notes)

@@ -17,7 +17,7 @@ from verify.runtime.errors import InputError, at, plain
 from verify.runtime.files import StrPath, read_bytes
 
 _JSON = ("json", "matrix", "nested", "fairpyx")
-_LOOKS_LIKE_JSON = re.compile(r"\s*(\{|\[\s*([\[\]{\"\d-]|$))")
+_LOOKS_LIKE_JSON = re.compile(r"\s*(?:(?://|/\*|#|```)[^\n]*\n\s*){0,50}+(\{|\[\s*([\[\]{\"\d-]|$))")
 
 
 def _json(document: Any, options: Options) -> tuple[Market, list[str]]:

@@ -33,7 +33,8 @@ def _rows(document: Any, transpose: bool = False) -> tuple[list[str], Rows]:
         with at(f"row {position}" if listed else quote(label)):
             if not isinstance(row, list | dict) or type(row) is not type(outer[0]):
                 raise InputError(
-                    f'expected a row of values like the first, or a market file with "items" and "buyers"; found {quote(row)}'
+                    'expected a row of values like the first, or a market file with "items" and "buyers"; '
+                    f"found {quote(row)}"
                 )
             if isinstance(row, list) and len(row) != len(outer[0]):
                 raise InputError(f"it has {len(row)} values and the first row has {len(outer[0])}")

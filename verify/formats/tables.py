@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import chain
 
 from verify.formats import layout
 from verify.formats.cells import Row, number_reader
@@ -23,7 +22,7 @@ _NOT_VALUES = {"total", "sum", "average", "capacity", "capacities", "budget", "q
 _MARKS = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True, "x": True}
 
 
-def _numbers(row: Row, columns: range, read: Callable[[str], Fraction]) -> list[Fraction]:
+def _numbers(row: Row, columns: list[int], read: Callable[[str], Fraction]) -> list[Fraction]:
     numbers = []
     for column in columns:
         try:
@@ -41,7 +40,7 @@ def _labels(labels: list[tuple[str, str]], settles: str | None) -> list[str]:
         with at(place):
             if fields.name(label) in seen:
                 raise InputError(f"the name {quote(label)} appears twice; give each its own")
-            if settles and loosely(label) in _NOT_VALUES:
+            if settles and loosely(label) in _NOT_VALUES | _AMOUNT:
                 raise InputError(
                     f"{quote(label)} looks like no buyer or item; remove it, or give {settles} if it is one"
                 )
@@ -50,15 +49,15 @@ def _labels(labels: list[tuple[str, str]], settles: str | None) -> list[str]:
 
 
 def _values(table: layout.Layout, options: Options, separator: str | None) -> tuple[Market, list[str]]:
-    header, body, named, notes = table
-    columns = range(named, len(body[0].cells))
+    header, body, names, notes = table
+    columns = [k for k in layout.data_columns(header, body, notes) if k != names]
     if not columns:
         raise InputError(f"line {body[0].line}: it holds no values, so this is no market in a known format")
     check_sides(*((len(columns), len(body)) if options.transpose else (len(body), len(columns))))
-    read, marks = number_reader(chain.from_iterable(row.cells[named:] for row in body), options.decimal, separator)
+    read, marks = number_reader((row.cells[k] for row in body for k in columns), options.decimal, separator)
     matrix = [_numbers(row, columns, read) for row in body]
     across = [(f"line {header.line}, column {k + 1}", header.cells[k]) for k in columns] if header else []
-    down = [(f"line {row.line}, column 1", row.cells[0]) for row in body] if named else []
+    down = [] if names is None else [(f"line {row.line}, column {names + 1}", row.cells[names]) for row in body]
     items = _labels(across, None if options.header else "--header")
     buyers = _labels(down, None if options.names else "--names")
     if options.transpose:
@@ -68,9 +67,9 @@ def _values(table: layout.Layout, options: Options, separator: str | None) -> tu
     market, kind = options.market(items, ((name, dict(zip(items, row))) for name, row in zip(buyers, matrix)))
     shape = (
         f"header on line {header.line}" if header else "no header",
-        "names in column 1" if named else "no column of names",
+        "no column of names" if names is None else f"names in column {names + 1}",
     )
-    empty = ["empty cells as 0"] * any("" in row.cells for row in body)
+    empty = ["empty cells as 0"] * any(not row.cells[k] for row in body if "" in row.cells for k in columns)
     return market, ["a value table", kind, *shape, *notes, *marks, *empty]
 
 
@@ -85,7 +84,7 @@ def _bids(rows: list[Row], options: Options, separator: str | None, notes: list[
     options.refuse("a table of bids", "header", "names")
     header, body = rows[0], rows[1:]
     who, amount = _bid_columns(header) or (0, 1)
-    others = [k for k in range(len(header.cells)) if k not in (who, amount)]
+    others = [k for k in layout.data_columns(header, body, notes) if k not in (who, amount)]
     if not others or not body:
         raise InputError(
             f"line {header.line}: a table of bids has a bidder, a bid and the items, and then one bid a row"
@@ -93,6 +92,8 @@ def _bids(rows: list[Row], options: Options, separator: str | None, notes: list[
     listing = len(others) == 1 and loosely(header.cells[others[0]]) in _BUNDLE
     places = [(f"line {header.line}, column {k + 1}", header.cells[k]) for k in others]
     items = dict.fromkeys([] if listing else _labels(places, None if options.format == "bids" else "--format bids"))
+    if options.format != "bids":
+        _labels([(f"line {body[-1].line}", name) for name in body[-1].cells[who : who + 1]], "--format bids")
     read, marks = number_reader(
         (cell for row in body for cell in row.cells[amount : amount + 1]), options.decimal, separator
     )
@@ -110,7 +111,7 @@ def _bids(rows: list[Row], options: Options, separator: str | None, notes: list[
             bids.setdefault(fields.name(row.cells[who]), []).append((list(fields.names(bundle)), worth))
             items.update(dict.fromkeys(bundle))
             check_sides(len(bids), len(items))
-    market = Market(items, [Buyer(name, Bundles(listed)) for name, listed in bids.items()])
+    market = Market(list(items), [Buyer(name, Bundles(listed)) for name, listed in bids.items()])
     return market, ["one XOR bid a row", f"header on line {header.line}", *notes, *marks]
 
 

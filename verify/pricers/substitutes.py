@@ -59,7 +59,8 @@ def refusal(study: Study) -> str | None:
     pairs = enumerate(zip(study.optimum.allocation, study.optimum.rival))
     i, (first, second) = next((i, sets) for i, sets in pairs if sets[0] != sets[1])
     one, other = (braces(pick(study.market.items, mask)) for mask in (first, second))
-    return f"the optimum is not unique: buyer {plain(study.market.buyer_names[i])} gets {one} in one and {other} in another"
+    buyer = plain(study.market.buyer_names[i])
+    return f"the optimum is not unique: buyer {buyer} gets {one} in one and {other} in another"
 
 
 def build(study: Study, as_printed: bool = False) -> Posted:

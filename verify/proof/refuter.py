@@ -129,7 +129,7 @@ class Refuter:
                 fresh = {abs(other) for other in clauses[reason[abs(literal)]]} - seen
                 seen |= fresh
                 open_here += sum(level[atom] == top for atom in fresh) - 1
-        kept = []
+        kept: list[int] = []
         for atom in seen.difference(resolved):
             implied = reason[atom] >= 0 and all(abs(other) in seen for other in clauses[reason[atom]])
             (resolved if not level[atom] or (implied and level[atom] < top) else kept).append(atom)

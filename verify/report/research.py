@@ -53,7 +53,8 @@ def histogram(census: Sequence[CensusRow]) -> list[str]:
 
 def _counterexample(found: Counterexample) -> Iterator[str]:
     yield ""
-    yield f"Counterexample, with guarantee {'at most ' * (not found.exact)}{found.guarantee} of {found.optimum} (ratio {found.ratio}):"
+    amount = f"{'at most ' * (not found.exact)}{found.guarantee}"
+    yield f"Counterexample, with guarantee {amount} of {found.optimum} (ratio {found.ratio}):"
     yield from market_table(found.market)
     if found.failure:
         yield found.failure
@@ -88,7 +89,8 @@ def _search(result: SearchResult) -> Iterator[str]:
             result.shards_done < max(result.shards, 1)
         )
         yield ""
-        yield f"Unknown: no counterexample was found, but the search is not exhaustive: {'; '.join(reasons) or 'it is a sample'}."
+        why = "; ".join(reasons) or "it is a sample"
+        yield f"Unknown: no counterexample was found, but the search is not exhaustive: {why}."
 
 
 @lines.register
@@ -111,4 +113,4 @@ def _claims(result: Claims) -> Iterator[str]:
     failed = [claim.id for claim in (*result.claims, *result.errata) if claim.verdict != "holds"]
     everything = f"{words.count(len(result.claims), 'claim')} and {len(result.errata)} errata"
     yield ""
-    yield f"{result.verdict.capitalize()}: {', '.join(failed) if failed else f'{everything}, each in the scope stated'}."
+    yield f"{result.verdict.capitalize()}: {', '.join(failed) or f'{everything}, each in the scope stated'}."

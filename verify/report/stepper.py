@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from verify.api.results import Attack, Solution, Step, offers_of
@@ -12,9 +14,10 @@ from verify.game.offers import Strategy, as_policy
 from verify.market.sets import pick
 from verify.market.study import Study
 from verify.pricers import matching
+from verify.pricers.custom import Offer
 from verify.report import words
 from verify.runtime import clock
-from verify.runtime.errors import OutOfTime, TooLarge
+from verify.runtime.errors import OutOfTime, TooLarge, plain
 
 MAX_STATES = 1500
 MAX_MOVES = 20_000
@@ -27,10 +30,24 @@ def _graph(study: Study, buyers: int, items: int, as_printed: bool) -> Json | No
         return None
     shown = matching.explain(study, buyers, items, as_printed)
     return {
-        "vertices": list(zip(shown.vertices, shown.owners)),
+        "vertices": [(plain(item), owner and plain(owner)) for item, owner in zip(shown.vertices, shown.owners)],
         "edges": [(edge.tail, edge.head, str(edge.weight), edge.removed) for edge in shown.edges],
         "quantities": ", ".join(f"{name} = {value}" for name, value in shown.quantities),
     }
+
+
+def _move(buyer: str, takes: Sequence[str], value: int | Fraction, after: int, worst: bool) -> Json:
+    return {
+        "buyer": plain(buyer),
+        "takes": plain(words.goods(takes)),
+        "value": str(value),
+        "next": after,
+        "worst": worst,
+    }
+
+
+def _state(offers: Sequence[Offer], moves: list[Json], graph: Json | None) -> Json:
+    return {"offers": plain(words.offers(offers)), "moves": moves, "graph": graph}
 
 
 def _whole_game(study: Study, strategy: Strategy, rules: Rules, printed: bool | None) -> list[Json]:
@@ -42,50 +59,30 @@ def _whole_game(study: Study, strategy: Strategy, rules: Rules, printed: bool | 
     for state in order:
         clock.tick()
         moves = []
-        for move, after in tree.moves(state):
+        for (i, _, takes, value), after in tree.moves(state):
             if after not in number:
                 number[after] = len(order)
                 order.append(after)
-            takes, worst = (
-                words.goods(pick(market.items, move.takes)),
-                move.value + tree.value(after) == tree.value(state),
-            )
-            moves.append(
-                {
-                    "buyer": market.buyers[move.buyer].name,
-                    "takes": takes,
-                    "value": str(move.value),
-                    "next": number[after],
-                    "worst": worst,
-                }
-            )
+            worst = value + tree.value(after) == tree.value(state)
+            moves.append(_move(market.buyers[i].name, pick(market.items, takes), value, number[after], worst))
         count += len(moves)
         if count > MAX_MOVES:
             raise TooLarge("too many moves for one page")
         graph = None if printed is None else _graph(study, state[0], state[1], printed)
-        states.append({"offers": words.offers(offers_of(market, tree.posted[state])), "moves": moves, "graph": graph})
+        states.append(_state(offers_of(market, tree.posted[state]), moves, graph))
     return states
 
 
 def _one_run(study: Study, run: tuple[Step, ...], printed: bool | None) -> list[Json]:
     market, states = study.market, []
     buyers, items = study.scaled.everyone, study.scaled.everything
+    small = max(study.scaled.n, study.scaled.m) <= matching.PLAIN_SIZE
     for position, step in enumerate(run, 1):
-        move = {
-            "buyer": step.buyer,
-            "takes": words.goods(step.takes),
-            "value": str(step.value * market.scale),
-            "next": position,
-            "worst": True,
-        }
-        graph = (
-            None
-            if printed is None or max(study.scaled.n, study.scaled.m) > matching.PLAIN_SIZE
-            else _graph(study, buyers, items, printed)
-        )
-        states.append({"offers": words.offers(step.offers), "moves": [move], "graph": graph})
+        move = _move(step.buyer, step.takes, step.value * market.scale, position, True)
+        graph = _graph(study, buyers, items, printed) if small and printed is not None else None
+        states.append(_state(step.offers, [move], graph))
         buyers, items = buyers ^ market.buyer_mask([step.buyer]), items ^ market.item_mask(step.takes)
-    return [*states, {"offers": "", "moves": [], "graph": None}]
+    return [*states, _state((), [], None)]
 
 
 def _game(

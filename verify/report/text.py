@@ -63,7 +63,7 @@ def _solution(result: Solution) -> Iterator[str]:
     yield from heading(result.market)
     if result.allocation is not None:
         unique = {True: " (unique)", False: " (not unique)", None: ""}[result.unique_optimum]
-        yield f"Optimum {result.optimum}{unique}: {words.allocation(result.allocation)}"
+        yield f"Optimum {words.with_decimal(result.optimum)}{unique}: {words.allocation(result.allocation)}"
     if result.walrasian.prices is not None:
         least = "Least Walrasian prices" if result.walrasian.least else "Walrasian prices of least sum"
         yield f"{least}: {words.prices(result.walrasian.prices)}"

@@ -75,6 +75,18 @@ def known(number: Fraction | None) -> str:
     return "unknown" if number is None else str(number)
 
 
+def with_decimal(number: Fraction | None) -> str:
+    """An unwieldy fraction that is a short decimal is given in both ways.
+
+    >>> with_decimal(Fraction("4514.844")), with_decimal(Fraction(15, 2)), with_decimal(Fraction(1, 30))
+    ('1128711/250 = 4514.844', '15/2', '1/30')
+    """
+    if number is None or number.denominator < 10 or 10**9 % number.denominator:
+        return known(number)
+    units, decimals = divmod(int(number * 10**9), 10**9)
+    return f"{number} = {units}.{decimals:09}".rstrip("0")
+
+
 def strategies(result: Solution) -> list[tuple[str, Guarantee]]:
     """Each distinct strategy once, with the names of the schemes that use it."""
     groups: dict[int, list[Guarantee]] = {}
@@ -125,7 +137,8 @@ def solution_verdict(result: Solution) -> str | None:
     if result.at_least is None or result.optimum is None:
         return None
     if result.verdict == "holds":
-        return f"Holds: in this market, {', '.join(result.schemes)} prices guarantee at least {result.at_least} of the optimum."
+        schemes = ", ".join(result.schemes)
+        return f"Holds: in this market, {schemes} prices guarantee at least {result.at_least} of the optimum."
     short = [s for s, g in result.schemes.items() if g.upper is not None and g.upper < result.at_least * result.optimum]
     return f"Refuted: in this market, no {' or '.join(short)} prices guarantee {result.at_least} of the optimum."
 

@@ -151,6 +151,10 @@ class Campaign:
         return grid(self.values)
 
     @property
+    def binary(self) -> bool:
+        return self.family == "unit-demand" and self.grid == grid("0,1")
+
+    @property
     def filtered(self) -> bool:
         return (self.unique_optimum, self.walrasian, self.where) != (None, None, None)
 

@@ -38,7 +38,7 @@ class BatchJudge:
             return batch[:0]
         if campaign.unique_optimum is None:
             return batch
-        return batch[(optima(self.values[batch])[:, 1] == 1) == campaign.unique_optimum]
+        return batch.compress((optima(self.values[batch])[:, 1] == 1) == campaign.unique_optimum, axis=0)
 
     def _decide(self, batch: Ints) -> tuple[Ints, Ints]:
         """Each market's optimum and static-item guarantee, the latter capped at what is enough."""

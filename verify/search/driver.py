@@ -99,7 +99,7 @@ def _work(
 def _by_sat(campaign: Campaign, tally: Tally, notes: list[str]) -> None:
     from verify.search.sat import counterexample
 
-    if (campaign.family, campaign.grid, campaign.scheme) != ("unit-demand", (0, 1), "static-item"):
+    if not campaign.binary or campaign.scheme != "static-item":
         raise InputError("sat is for unit-demand markets with the values 0,1 under static-item prices")
     if campaign.filtered or campaign.census:
         raise InputError("sat lists no markets, so it takes no filter and no census")

@@ -192,7 +192,7 @@ def built_in(campaign: Campaign) -> dict[str, Family]:
     values = campaign.grid
     ks = cast(tuple[int, ...], campaign.k or (1, 2))
     budgets = cast(
-        Grid, campaign.budgets or tuple(sorted({a + b for a in (0, *values) for b in values if b}) or values)
+        Grid, campaign.budgets or tuple(sorted({a + b for a in (Fraction(0), *values) for b in values if b}) or values)
     )
     elements, clauses = campaign.elements or 3, campaign.clauses or 2
     with_zero = tuple(sorted({Fraction(0), *values}))

@@ -47,7 +47,7 @@ def _batches(source: Iterable[bytes], buyers: int, items: int) -> Iterator[Ints]
 
 def tally_of(source: Iterable[bytes], judge: Judge) -> Tally:
     campaign = judge.campaign
-    if campaign.family != "unit-demand" or campaign.grid != (0, 1):
+    if not campaign.binary:
         raise InputError("graphs are unit-demand markets with the values 0,1; leave out --family and --values")
     values = np.arange(1 << campaign.buyers, dtype=np.int64)[:, None] >> np.arange(campaign.buyers) & 1
     batch_judge, batches = BatchJudge(judge, values, Fraction(1)), _batches(source, campaign.buyers, campaign.items)

@@ -106,7 +106,7 @@ def prove(
             answer = second_opinion.ask_cvc5(script) if confirm else answer
     rules = sum(len(case.rules) for case in cases)
     if refuted:
-        said = f"a market with optimum {refuted.optimum} in which no {scheme} prices guarantee more than {refuted.guarantee}"
+        said = f"a market in which no {scheme} prices guarantee more than {refuted.guarantee} of {refuted.optimum}"
         said += ", with a checked certificate" if refuted.certificate else ", by Z3 alone"
         return Proof("refuted", scope, said, rules, refuted if out is None else evidence.save(refuted, out))
     if script is None:

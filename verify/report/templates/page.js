@@ -48,8 +48,9 @@ function drawGraph(graph) {
   graph.vertices.forEach(([item, owner], k) => {
     const [x, y] = at[k];
     shape("circle", { cx: 120 * x, cy: 120 * y, r: 9, class: "node" });
-    shape("text", { x: 162 * x, y: 150 * y - 7, "text-anchor": "middle" }, short(item));
-    shape("text", { x: 162 * x, y: 150 * y + 8, class: "small", "text-anchor": "middle" }, short(owner ?? "nobody"));
+    const place = { x: 136 * x, "text-anchor": x > 0.3 ? "start" : x < -0.3 ? "end" : "middle" };
+    shape("text", { ...place, y: 150 * y - 7 }, short(item));
+    shape("text", { ...place, y: 150 * y + 8, class: "small" }, short(owner ?? "nobody"));
   });
   byId("quantities").textContent = graph.quantities;
 }
