@@ -58,7 +58,7 @@ def running_example(evidence: Evidence) -> None:
     evidence.prove(scope, unknowns, ["(> t 0)", *(f"(>= {p} 0)" for p in prices)], short)
     market = example("running-example")
     solution = evidence.certify(market, 26, {"static-item": 25, "dynamic-item": 26})
-    least = dict(zip("abcd", map(Fraction, (1, 7, 7, 0))))
-    require(solution.walrasian.prices == least, "the least Walrasian prices are (1, 7, 7, 0)")
+    stated = dict(zip("abcd", map(Fraction, (1, 7, 7, 0))))
+    require(solution.walrasian.prices == stated, "the least Walrasian prices are (1, 7, 7, 0)")
     posted = [offer.price for offer in price(market, "matching", as_printed=True).offers]
     require(posted == [Fraction(6, 5), 0, 0, 0], "at t = 2, Price-Items first posts 1 + ε for a and 0 for the rest")
