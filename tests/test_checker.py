@@ -3,11 +3,15 @@
 import ast
 import copy
 import json
+import os
 import random
+import signal
 import subprocess
 import sys
+import time
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -16,7 +20,7 @@ from hypothesis import given, settings
 import verify
 from tests.markets import cases, item_dependent, markets
 from verify import checker
-from verify.checker import refutation
+from verify.checker import command, refutation
 from verify.checker.market import Market as CheckedMarket
 from verify.market.sets import pick
 from verify.proof.theory import Differences, Linear
@@ -303,6 +307,117 @@ def test_oversized_certificates_are_refused(cli, write):
     certificate["market"]["items"] += [f"g{j}" for j in range(40)]
     done = cli("check", write(certificate))
     assert (done.code, "limit of 24" in done.err) == (2, True)
+
+
+def bare(buyers, items="a", optimum=1, **parts):
+    market = {"items": list(items), "buyers": [{"name": str(i), **buyer} for i, buyer in enumerate(buyers)]}
+    claims = [{"scheme": "static-item", "lower": 0, "upper": optimum}]
+    return {"format": 1, "market": market, "optimum": optimum, "claims": claims, "strategies": [], "bounds": []} | parts
+
+
+def static_bound(items, atoms, steps):
+    partition = {"blocks": [1 << j for j in range(items)], "proof": {"atoms": atoms, "steps": steps}}
+    return [{"scheme": "static-item", "bound": 0, "partitions": [partition]}]
+
+
+ONE = [{"values": {"a": 1}}]
+LONG = [f"1/{10**1500 + i}" for i in range(3)]
+LETTERS = "abcdefghijklmno"
+
+
+@pytest.mark.parametrize(
+    "certificate",
+    [
+        bare([{"type": "additive", "values": dict(zip("abc", LONG))}], "abc"),
+        bare([{"type": "coverage", "weights": dict(zip("xyz", LONG)), "covers": {"a": list("xyz")}}]),
+        bare([{"type": "symmetric", "by_count": [worth]} for worth in LONG], "abc"),
+        bare([{"type": "budget-additive", "budget": worth, "values": {"a": 1}} for worth in LONG]),
+        bare([{"type": "bundles", "bundles": [{"items": ["a"], "value": worth} for worth in LONG]}]),
+        bare(ONE, "abc", strategies=[{"scheme": "static-item", "offers": [[1, LONG[0]], [2, LONG[1]]]}]),
+        bare(ONE, bounds=static_bound(1, [[1, 0, 0]], [{"rule": "farkas", "terms": [[1, m] for m in LONG]}])),
+        bare(ONE, bounds=static_bound(1, [[1, 0, g] for g in LONG], [{"rule": "farkas", "terms": [[1, 1], [2, 1]]}])),
+    ],
+)
+def test_fractions_whose_sum_grows_without_end_are_refused(certificate):
+    with pytest.raises(checker.Unreadable, match="common denominator"):
+        checker.check(certificate)
+
+
+def many_escapes():
+    floors = [[i, 1 << i, [0] * 200_000 * (i == 6)] for i in range(7)]
+    bounds = static_bound(12, [], [{"rule": "floors", "floors": floors}])
+    return bare([{"values": dict.fromkeys(LETTERS[:12], 1)}] * 7, LETTERS[:12], 7, bounds=bounds)
+
+
+def many_claims():
+    certificate = bare(ONE, strategies=[{"scheme": "static-item", "offers": []}] * 20_000)
+    return certificate | {"claims": certificate["claims"] * 20_000 + [{}]}
+
+
+def many_bases():
+    return bare([{"type": "matroid-rank", "bases": [list(base) for base in combinations(LETTERS, 8)]}], LETTERS, 0)
+
+
+def gaps_with_one_hash():
+    return bare(ONE, bounds=static_bound(1, [[0, 0, i * sys.hash_info.modulus] for i in range(40_000)], []))
+
+
+@pytest.mark.parametrize(
+    ("build", "complaint"),
+    [
+        (many_escapes, "not doomed"),
+        (many_claims, "claim 20001"),
+        (many_bases, "it is 8"),
+        (gaps_with_one_hash, "not the empty clause"),
+    ],
+)
+def test_long_lists_do_not_take_quadratic_time(build, complaint):
+    certificate, start = build(), time.process_time()
+    with pytest.raises(checker.Invalid, match=complaint):
+        checker.check(certificate)
+    assert time.process_time() - start < 5
+
+
+def test_bases_that_form_no_matroid_are_rejected():
+    with pytest.raises(checker.Invalid, match="no matroid"):
+        checker.check(bare([{"type": "matroid-rank", "bases": [["a", "b"], ["c", "d"]]}], "abcd", 2))
+
+
+def test_empty_clauses_count_as_work():
+    assert CheckedMarket(bare([{"type": "xos", "clauses": [{}] * 100}], "abc")["market"]).work >= 300
+
+
+@pytest.mark.parametrize("opening", [[], [[3, 1, []]]])
+def test_the_sale_ends_in_a_state_without_offers(opening):
+    states = [*opening, [1, 1, [[1, "1/2"]]], [2, 1, [[1, "1/2"]]]]
+    claims = [{"scheme": "dynamic-item", "lower": 1, "upper": 1}]
+    with pytest.raises(checker.Invalid, match="guarantee 0, not 1"):
+        checker.check(bare(ONE * 2, claims=claims, strategies=[{"scheme": "dynamic-item", "states": states}]))
+
+
+def test_running_out_of_memory_is_no_verdict(write, monkeypatch, capsys):
+    def exhaust(_):
+        raise MemoryError
+
+    monkeypatch.setattr(command, "check", exhaust)
+    assert command.main([str(write(bare(ONE)))]) == 2
+    assert "out of memory" in capsys.readouterr().err
+
+
+def test_running_out_of_memory_while_reporting_it_is_no_verdict():
+    script = "import verify.checker.command as c; c.main = lambda _: bytes(1 << 62); import verify.checker.__main__"
+    done = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (2, "error: not checked: out of memory\n")
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGPIPE"), reason="needs SIGPIPE")
+def test_a_closed_pipe_gives_no_traceback():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed:
+        arguments = [sys.executable, "-S", "-m", "verify.checker", "certificates/paper"]
+        done = subprocess.run(arguments, cwd=ROOT, stdout=closed, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (-signal.SIGPIPE, b"")
 
 
 def test_folders(cli, write, tmp_path):

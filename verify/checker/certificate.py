@@ -48,22 +48,24 @@ def check(document: Any) -> Established:
         optimum = market.optimum(market.everyone, singles(market.everything))
         need(number(stated) == optimum, f"it is {optimum}, not {number(stated)}")
 
-    reached: list[tuple[str, Exact]] = [("static-item", 0)]
+    reached: dict[str, Exact] = dict.fromkeys(WEAKER, 0)
     for position, strategy in enumerate(array(strategies), 1):
         with at(f"strategy {position}"):
-            reached.append((_scheme(strategy), lower.guarantee(market, strategy, _scheme(strategy))))
-    capped: list[tuple[str, Exact]] = [("dynamic-bundle", optimum)]
+            scheme = _scheme(strategy)
+            reached[scheme] = max(reached[scheme], lower.guarantee(market, strategy, scheme))
+    capped = dict.fromkeys(WEAKER, optimum)
     for position, proof in enumerate(array(bounds), 1):
         with at(f"bound {position}"):
-            capped.append((_scheme(proof), upper.bound(market, proof, _scheme(proof))))
+            scheme = _scheme(proof)
+            capped[scheme] = min(capped[scheme], upper.bound(market, proof, scheme))
 
     established = []
     for position, claim in enumerate(array(claims), 1):
         with at(f"claim {position}"):
             scheme, (least, most) = _scheme(claim), map(number, record(claim, "scheme", "lower", "upper")[1:])
-            best = max(value for other, value in reached if other in WEAKER[scheme])
+            best = max(reached[other] for other in WEAKER[scheme])
             need(least <= best, f"the strategies guarantee {best}, not {least}")
-            tightest = min(value for other, value in capped if scheme in WEAKER[other])
+            tightest = min(value for other, value in capped.items() if scheme in WEAKER[other])
             need(most >= tightest, f"the upper bound proved is {tightest}, not {most}")
             established.append((scheme, Fraction(least), Fraction(most)))
     need(established, "it claims nothing")

@@ -44,8 +44,8 @@ def main(arguments: list[str]) -> int:
             name = argument
             for name in _files(argument):
                 reports.append(_report(name))
-    except (Unreadable, OSError, ValueError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
+    except (Unreadable, OSError, ValueError, MemoryError) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error) or "out of memory"
         print(f"error: {_printable(name)}: not checked: {cause}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

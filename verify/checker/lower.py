@@ -1,11 +1,10 @@
 """Lower bounds: replay a strategy against every order and tie-break."""
 
 from functools import cache
-from math import lcm
 from typing import Any
 
 from .market import Market, bits
-from .reading import Exact, array, at, integer, need, number, record
+from .reading import Exact, array, at, common, integer, need, number, record
 
 Offers = dict[int, Exact]
 
@@ -22,7 +21,7 @@ def _offers(listed: Any, left: int, bundles: bool) -> Offers:
 
 
 def guarantee(market: Market, strategy: dict[str, Any], scheme: str) -> Exact:
-    """The least welfare of any run. In a state that a dynamic strategy does not list, nothing is on sale."""
+    """The least welfare of any run. The sale ends in a state that has no offers or is not listed."""
     bundles = scheme.endswith("bundle")
     static: Offers = {}
     by_state: dict[tuple[int, int], Offers] = {}
@@ -39,7 +38,7 @@ def guarantee(market: Market, strategy: dict[str, Any], scheme: str) -> Exact:
     @cache
     def worst(buyers: int, left: int) -> Exact:
         offers = by_state.get((buyers, left), static)
-        unit = lcm(*(price.denominator for price in offers.values()))  # whole numbers compare faster than fractions
+        unit = common(*offers.values())  # whole numbers compare faster than fractions
         prices = {block: int(price * unit) for block, price in offers.items()}
         blocks = tuple(sorted(block for block in offers if block & left))
         outcomes = []

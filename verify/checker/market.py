@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from .reading import MAX_BLOCKS, MAX_SIDE, MAX_WORK, Exact, array, at, names, need, number, record, table, within
+from . import reading
+from .reading import Exact, array, at, common, names, need, number, record, table, within
 
 Blocks = tuple[int, ...]
 Valuation = Callable[[int], Exact]
@@ -26,8 +27,8 @@ class Market:
     def __init__(self, document: Any) -> None:
         items, buyers = record(document, "items", "buyers", optional=("name",))
         need(isinstance(document.get("name", ""), str), "expected a name")
-        self.items, self.work = names(items), 0
-        within(max(len(self.items), len(array(buyers))), MAX_SIDE, "buyers or items")
+        self.items, self.work, self.unit = names(items), 0, 1
+        within(max(len(self.items), len(array(buyers))), reading.MAX_SIDE, "buyers or items")
         self.buyers = names([table(buyer).get("name") for buyer in buyers])
         self.everyone, self.everything = (1 << len(buyers)) - 1, (1 << len(items)) - 1
         self.unit_demand = [buyer.get("type", "unit-demand") == "unit-demand" for buyer in buyers]
@@ -39,7 +40,12 @@ class Market:
 
     def spend(self, work: int) -> None:
         self.work += work
-        within(self.work, MAX_WORK, "steps of work")
+        within(self.work, reading.MAX_WORK, "steps of work")
+
+    def _number(self, thing: Any) -> Exact:
+        value = number(thing)
+        self.unit = common(value, unit=self.unit)
+        return value
 
     def _set(self, listed: Any) -> int:
         need(set(names(listed)) <= set(self.items), "it names an unknown item")
@@ -47,7 +53,8 @@ class Market:
 
     def _row(self, values: Any) -> list[Exact]:
         self._set(list(table(values)))
-        return [number(values.get(name, 0)) for name in self.items]
+        self.spend(len(self.items))
+        return [self._number(values[name]) if name in values else 0 for name in self.items]
 
     def _best(self, rows: list[list[Exact]], most: int) -> Valuation:
         """The best `most` items of the best row."""
@@ -74,12 +81,12 @@ class Market:
             return self._best([self._row(values)], min(int(number(k)), everything))
         if kind == "budget-additive":
             budget, values = keys("budget", "values")
-            cap, additive = number(budget), self._best([self._row(values)], everything)
+            cap, additive = self._number(budget), self._best([self._row(values)], everything)
             return lambda held: min(cap, additive(held))
         if kind == "xos":
             return self._best([self._row(clause) for clause in array(*keys("clauses"))], everything)
         if kind == "symmetric":
-            by_count = [0, *map(number, array(*keys("by_count")))]
+            by_count = [0, *map(self._number, array(*keys("by_count")))]
             need(by_count == sorted(by_count), "by_count falls")
             return lambda held: by_count[min(held.bit_count(), len(by_count) - 1)]
         if kind == "coverage":
@@ -99,7 +106,7 @@ class Market:
             for element in names(elements):
                 need(element in coverers, "it names an unknown element")
                 coverers[element] |= mask
-        elements = [(mask, number(weights[element])) for element, mask in coverers.items()]
+        elements = [(mask, self._number(weights[element])) for element, mask in coverers.items()]
 
         def value(held: int) -> Exact:
             self.spend(len(elements))
@@ -108,7 +115,7 @@ class Market:
         return value
 
     def _bundles(self, listed: list[list[Any]]) -> Valuation:
-        bids = [(self._set(items), number(worth)) for items, worth in listed]
+        bids = [(self._set(items), self._number(worth)) for items, worth in listed]
         need(all(mask or not worth for mask, worth in bids), "the empty bundle has a value")
 
         def value(held: int) -> Exact:
@@ -131,11 +138,11 @@ class Market:
 
     def _matroid(self, bases: set[int], weights: list[Exact]) -> Valuation:
         need(len({base.bit_count() for base in bases}) == 1, "the bases are not of one size")
-        self.spend(len(bases) ** 2)
-        for base in bases:
-            for item in singles(base):
-                replacements = sum(other for other in singles(self.everything) if (base ^ item) | other in bases)
-                need(all(replacements & other for other in bases), "the bases form no matroid")
+        self.spend(len(bases) * len(weights) ** 2)
+        items, stubs = singles(self.everything), {base ^ item for base in bases for item in singles(base)}
+        for replacements in {sum(item for item in items if stub | item in bases) for stub in stubs}:
+            self.spend(len(bases))
+            need(all(replacements & base for base in bases), "the bases form no matroid")
         return self._best([[w if base >> j & 1 else 0 for j, w in enumerate(weights)] for base in bases], len(weights))
 
     def _choices(self, buyer: int, blocks: Blocks) -> dict[int, Exact]:
@@ -144,7 +151,7 @@ class Market:
         if self.unit_demand[buyer]:  # a second block never adds value to the better of the two
             unions += blocks
         else:
-            within(len(blocks), MAX_BLOCKS, "things on sale to one buyer")
+            within(len(blocks), reading.MAX_BLOCKS, "things on sale to one buyer")
             for block in blocks:
                 unions += [held | block for held in unions]
         self.spend(len(unions) + 20)

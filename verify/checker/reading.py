@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from math import lcm
 from typing import Any
 
 MAX_BYTES = 64 << 20
@@ -71,6 +72,14 @@ def number(thing: Any) -> Exact:
     value = signed(thing)
     need(value >= 0, f"{value} is negative")
     return value
+
+
+def common(*values: Exact, unit: int = 1) -> int:
+    """The least common denominator. Without a limit on it, a sum of short fractions grows ever longer."""
+    for value in values:
+        unit = lcm(unit, value.denominator)
+        within(unit.bit_length(), 3 * MAX_DIGITS, "bits in a common denominator")
+    return unit
 
 
 def integer(thing: Any, least: int, most: int, what: str) -> int:

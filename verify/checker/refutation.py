@@ -8,24 +8,25 @@ from collections.abc import Callable
 from typing import Any
 
 from .market import Market, bits
-from .reading import Exact, Invalid, array, at, integer, need, number, record, signed, table
+from .reading import Exact, Invalid, array, at, common, integer, need, number, record, signed, table
 
 Atom = tuple[int, int, Exact]
 Clause = frozenset[int]
 Premise = Callable[[list[Any]], list[Atom]]
 """From a step's data to the atoms of which one must hold if the seller is to beat the bound."""
+_KEY = "{} {} {}"  # atoms are looked up as text, because a file can choose numbers that all have one hash
 
 
 def refute(market: Market, proof: Any, premises: dict[str, Premise]) -> None:
     listed, steps = record(proof, "atoms", "steps")
     atoms = [_atom(market, entry) for entry in array(listed)]
-    literal_of = {atom: k for k, atom in enumerate(atoms, 1)}
+    literal_of = {_KEY.format(*atom): k for k, atom in enumerate(atoms, 1)}
     clauses: list[Clause] = []
     for position, step in enumerate(array(steps), 1):
         with at(f"step {position}"):
             rule = table(step).get("rule")
             if isinstance(rule, str) and rule in premises:
-                needed = premises[rule](array(record(step, "rule", rule)[1]))
+                needed = [_KEY.format(*atom) for atom in premises[rule](array(record(step, "rule", rule)[1]))]
                 need(all(atom in literal_of for atom in needed), "there is an escape that is not among the atoms")
                 clauses.append(frozenset(literal_of[atom] for atom in needed))
             elif rule == "farkas":
@@ -54,12 +55,13 @@ def _farkas(market: Market, atoms: list[Atom], terms: list[Any]) -> Clause:
     """The literals cannot all hold at non-negative prices, so one of their negations does."""
     coefficients: list[Exact] = [0] * len(market.items)
     constant: Exact = 0
-    strict = False
+    strict, unit = False, 1
     for term in terms:
         # 1. An atom reads  sum < gap,  and its negation  -sum <= -gap.  Add up positive multiples of these.
         literal, multiplier = _literal(atoms, array(term, 2)[0]), number(term[1])
         need(multiplier > 0, "a multiplier is not positive")
         better, worse, gap = atoms[abs(literal) - 1]
+        unit = common(multiplier, gap, unit=unit)
         factor = multiplier if literal > 0 else -multiplier
         for j in bits(better):
             coefficients[j] += factor

@@ -105,7 +105,7 @@ def _floors(market: Market, blocks: Blocks, most: Exact, floors: list[Any]) -> l
         choices = market.choices(buyer, blocks)
         need(all(not s or s in blocks for s in choices), "a buyer is not unit-demand")
         need(integer(floor, 0, market.everything, "items") in choices and not floor & used, "a floor is not on sale")
-        escapes = [integer(s, 0, market.everything, "items") for s in array(listed)]
+        escapes = {integer(s, 0, market.everything, "items") for s in array(listed)}
         need(all(s in choices and s != floor for s in escapes), "an escape is her floor, or is not on sale")
         atoms += [(s, floor, choices[s] - choices[floor]) for s in escapes]
         others, used, before, ways = others ^ 1 << buyer, used | floor, ways, {}
