@@ -10,21 +10,19 @@ from verify import checker
 from verify.checker import reading
 from verify.game.adversary import Tree
 from verify.game.demand import demand
-from verify.game.floors import Escapes, Opening
 from verify.game.offers import Policy, Posted
 from verify.market.market import Market
 from verify.market.scaled import Scaled
-from verify.market.sets import members, singles, total
-from verify.proof.refuter import Farkas, Given, Refuter
+from verify.market.sets import members, singles
+from verify.proof.steps import Json, refutation
 from verify.runtime.clock import progress, tick
 from verify.runtime.errors import Disagreement, TooLarge
 from verify.solver.board import Board, Lower, Upper, weaker
-from verify.solver.bundles import BundleSolver, Partition
+from verify.solver.bundles import BundleSolver
 from verify.solver.dynamic import DynamicSolver, State
-from verify.solver.static import Atom, Clause, prefers
+from verify.solver.static import Clause, prefers
 
 FORMAT = 1
-Json = dict[str, Any]
 
 
 def check_size(market: Market) -> None:
@@ -75,46 +73,12 @@ def _strategy(market: Scaled, lower: Lower) -> Json:
     }
 
 
-def _premise(blocks: Partition, opening: Opening, escapes: Escapes | None) -> Json:
-    if escapes is None:
-        return {"rule": "run", "run": [[i, total(blocks, takes)] for i, takes in opening]}
-    listed = [[i, total(blocks, floor), [total(blocks, s) for j, s in escapes if j == i]] for i, floor in opening]
-    return {"rule": "floors", "floors": listed}
-
-
-def _refutation(market: Scaled, blocks: Partition, clauses: Sequence[Clause]) -> tuple[Json, list[Clause]]:
-    """The proof for one partition, and the clauses that it uses. Sets come as masks of blocks and leave as items."""
-    refuter = Refuter([clause.atoms for clause in clauses], len(blocks))
-    needed = refuter.refute()
-    position = {step: k for k, step in enumerate(needed, 1)}
-    index: dict[Atom, int] = {}
-
-    def renamed(literal: int) -> int:
-        return index.setdefault(refuter.atoms[abs(literal) - 1], len(index) + 1) * (1 if literal > 0 else -1)
-
-    steps: list[Json] = []
-    used = []
-    for step in map(refuter.steps.__getitem__, needed):
-        if isinstance(step, Given):
-            used.append(clauses[step.position])
-            for atom in used[-1].atoms:
-                index.setdefault(atom, len(index) + 1)
-            steps.append(_premise(blocks, used[-1].opening, used[-1].escapes))
-        elif isinstance(step, Farkas):
-            steps.append({"rule": "farkas", "terms": [[renamed(k), times] for k, times in step.terms]})
-        else:
-            hints = [position[hint] for hint in step.hints]
-            steps.append({"rule": "resolve", "clause": list(map(renamed, step.clause)), "hints": hints})
-    atoms = [[total(blocks, better), total(blocks, worse), str(market.exact(gap))] for better, worse, gap in index]
-    return {"blocks": list(blocks), "proof": {"atoms": atoms, "steps": steps}}, used
-
-
 def _static_bound(solver: BundleSolver, scheme: str, bound: int) -> Json:
     market, finest = solver.market, singles(solver.market.everything)
     partitions = []
     for blocks in solver.walk(bound + 1) if scheme == "static-bundle" else [finest]:
         if blocks == finest or solver.optimum(blocks) > bound:
-            partitions.append(_refutation(market, blocks, solver.refuted(blocks))[0])
+            partitions.append(refutation(market, blocks, solver.refuted(blocks), solver.over(blocks))[0])
     return {"scheme": scheme, "bound": str(market.exact(bound)), "partitions": partitions}
 
 
@@ -141,7 +105,7 @@ def _dynamic_bound(solver: DynamicSolver, scheme: str) -> Json:
                     atoms = tuple([prefers(*other, chosen, choice.value) for other in good])
                     clauses.append(Clause(atoms, choice.at_most, ((i, chosen),)))
                 later[i] = [(state[0] ^ 1 << i, state[1] ^ choice.takes) for _, choice in bad]
-            partition, used = _refutation(market, blocks, clauses)
+            partition, used = refutation(market, blocks, clauses)
             partitions.append(partition)
             for i in sorted({clause.opening[0][0] for clause in used}):
                 for after in later[i]:

@@ -37,7 +37,7 @@ class BundleSolver:
         self._refuted: dict[Partition, list[Clause]] = {}
         self._last = (self._finest, self.market)
 
-    def _over(self, blocks: Partition) -> Scaled:
+    def over(self, blocks: Partition) -> Scaled:
         if self._last[0] != blocks:
             self._last = blocks, self.market.bundled(blocks)
         return self._last[1]
@@ -46,7 +46,7 @@ class BundleSolver:
         if blocks not in self._optimum:
             if len(self._optimum) > MAX_STATES:
                 raise TooLarge(f"there are more than the limit of {MAX_STATES:,} partitions to try")
-            bundled = self._over(blocks)
+            bundled = self.over(blocks)
             self._optimum[blocks] = bundled.rest(bundled.everyone, bundled.everything)
         return self._optimum[blocks]
 
@@ -71,7 +71,7 @@ class BundleSolver:
         for blocks in chain(from_optima(market, market.everyone, market.everything), self.walk(target)):
             upper = self._upper.get(blocks, self.optimum(blocks))
             if upper >= target:
-                solver = self._itemwise if blocks == self._finest else StaticSolver(self._over(blocks))
+                solver = self._itemwise if blocks == self._finest else StaticSolver(self.over(blocks))
                 found = solver.reach(target)
                 if isinstance(found, Posted):
                     return Posted.of(zip(blocks, (price for _, price in found.offers())))

@@ -14,6 +14,9 @@ from verify.market.sets import members
 from verify.runtime.clock import seconds_left, tick
 from verify.runtime.errors import OutOfTime
 
+FEW_PRICES = "few prices"
+"""QF_LRA on Z3's older simplex, which is faster where there are few variables and many comparisons."""
+
 _VALUE = re.compile(r"\(\w+\s+(\(-\s+)?(?:\(/\s+(\d+)(?:\.0)?\s+(\d+)|(\d+|true|false))")
 _NO_TIMEOUT = (1 << 32) - 1
 _idle = threading.local()
@@ -63,6 +66,17 @@ class Session:
         self._z3, self._context = z3, z3.Context()
         self._pending = [f"(set-logic {logic})"]
         self._timeout = _NO_TIMEOUT
+        if logic == FEW_PRICES:
+            self._pending = []
+            self._with_option("smt.arith.solver", 2, "(set-logic QF_LRA)(push)(check-sat)(pop)")
+
+    def _with_option(self, name: str, value: int, commands: str = "") -> None:
+        """Z3's options are global as well, but only this solver should keep one."""
+        shared = self._z3.get_param(name)
+        try:
+            self._ask(f"(set-option :{name} {value}){commands}")
+        finally:
+            self._z3.set_param(name, shared)
 
     def add(self, commands: str) -> None:
         self._pending.append(commands)
@@ -89,9 +103,7 @@ class Session:
         timeout = _NO_TIMEOUT if left is None else min(int(left * 1000) + 50, _NO_TIMEOUT)
         if not 0 <= self._timeout - timeout < 300:
             self._timeout = timeout
-            shared = self._z3.get_param("timeout")
-            self._ask(f"(set-option :timeout {timeout})")
-            self._z3.set_param("timeout", shared)  # the option is global as well; only this solver should keep it
+            self._with_option("timeout", timeout)
         answer = self._ask(command).strip()
         if answer in ("sat", "unsat"):
             return answer == "sat"

@@ -6,6 +6,7 @@ Nudging prices only shrinks demand, so prices may be taken positive and every co
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from verify.game.doomed import Doom, rank
@@ -13,7 +14,9 @@ from verify.game.floors import Escapes, Floors, Opening
 from verify.game.offers import Posted
 from verify.market.scaled import Scaled
 from verify.market.sets import singles
+from verify.runtime.clock import tick
 from verify.solver import smt
+from verify.solver.rivals import Menu, rivals
 
 _OPENINGS_PER_ROUND = 30
 
@@ -42,20 +45,47 @@ class Clause(NamedTuple):
     escapes: Escapes | None = None
 
 
-def clause_of(market: Scaled, opening: Opening, target: int) -> Clause:
-    """At some step another set must be strictly better; at the last step, one that is not doomed itself."""
-    buyers, items, welfare, bound = market.everyone, market.everything, 0, 0
-    atoms: dict[Atom, None] = {}
-    for step, (i, takes) in enumerate(opening, 1):
-        buyers ^= 1 << i
-        taken = market.forms[i].value(takes)
-        for other, value in market.choices(i, items):
-            if step == len(opening) and (at_most := welfare + value + market.rest(buyers, items ^ other)) < target:
-                bound = max(bound, at_most)
-            elif other != takes:
-                atoms[prefers(other, value, takes, taken)] = None
-        items, welfare = items ^ takes, welfare + taken
-    return Clause(tuple(atoms), bound, opening)
+class Turn(NamedTuple):
+    """A step of a doomed run. The run is stopped here if the buyer prefers one of `stops` to what she takes."""
+
+    buyer: int
+    takes: int
+    choices: Menu
+    stops: Menu
+
+
+def turns(market: Scaled, opening: Opening, target: int) -> tuple[list[Turn], int]:
+    """The steps, and the most welfare if none is stopped. The last is not stopped by a set that is doomed too."""
+    buyers, items, welfare, steps = market.everyone, market.everything, 0, []
+    for i, takes in opening:
+        choices = dict(market.choices(i, items))
+        steps.append(Turn(i, takes, choices, choices))
+        buyers, items, welfare = buyers ^ 1 << i, items ^ takes, welfare + choices[takes]
+    before = welfare - choices[takes]
+    at_most = {s: before + value + market.rest(buyers, items ^ takes ^ s) for s, value in choices.items()}
+    steps[-1] = steps[-1]._replace(stops={s: value for s, value in choices.items() if at_most[s] >= target})
+    return steps, max(most for most in at_most.values() if most < target)
+
+
+class RunClauses:
+    """Clauses from doomed runs, with each step's comparisons cut down to its rivals."""
+
+    def __init__(self, market: Scaled) -> None:
+        self.market = market
+        self._rivals: dict[tuple[int, int, tuple[int, ...]], list[Atom]] = {}
+
+    def _atoms(self, turn: Turn, among: Menu) -> list[Atom]:
+        key, menu = (turn.buyer, turn.takes, tuple(among)), turn.choices
+        if key not in self._rivals:
+            tick()
+            found = rivals(menu, turn.takes, among)
+            self._rivals[key] = [prefers(other, menu[other], turn.takes, menu[turn.takes]) for other in found]
+        return self._rivals[key]
+
+    def clause(self, opening: Opening, target: int) -> Clause:
+        steps, bound = turns(self.market, opening, target)
+        fewest = (min(self._atoms(turn, turn.stops), self._atoms(turn, turn.choices), key=len) for turn in steps)
+        return Clause(tuple(dict.fromkeys(chain.from_iterable(fewest))), bound, opening)
 
 
 def floor_clause(floors: Floors, opening: Opening, target: int) -> Clause:
@@ -76,6 +106,7 @@ class StaticSolver:
         self._clauses: list[Clause] = []
         self.refuted: list[Clause] = []
         self._doom, self._rounds, self._target = Doom(market), 0, 0
+        self._runs = RunClauses(market)
         self._text: dict[Atom, str] = {}
 
     def _formula(self, clause: Clause) -> str:
@@ -92,7 +123,7 @@ class StaticSolver:
             self._clauses = []
         used = self._clauses = [clause for clause in self._clauses if clause.bound < target]
         self._target = target
-        with smt.session() as solver:
+        with smt.session(smt.FEW_PRICES) as solver:
             solver.declare(names)
             for formula in [f"(> {name} 0)" for name in names] + list(map(self._formula, used)):
                 solver.require(formula)
@@ -104,7 +135,7 @@ class StaticSolver:
                     return posted
                 floors = self._doom.floors
                 learned = (
-                    floor_clause(floors, o, target) if floors else clause_of(market, o, target) for o in openings
+                    floor_clause(floors, o, target) if floors else self._runs.clause(o, target) for o in openings
                 )
                 for clause in {clause.atoms: clause for clause in learned}.values():
                     used.append(clause)
