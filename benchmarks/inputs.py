@@ -7,18 +7,30 @@ from collections.abc import Callable
 from itertools import accumulate, count
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import verify
 from verify.market.market import item_names
 from verify.market.study import Study
+from verify.market.walrasian import walrasian_prices
 from verify.solver.static import StaticSolver
 
 LADDER = Path(__file__).parent.parent / "tests" / "cases" / "ladder.jsonl"
+CONTESTED_SEEDS = ((5, 13), (6, 26), (7, 1), (7, 58), (7, 64))
+"""(items, seed) at which static bundle prices fall short."""
+
+
+def _ladder() -> dict[str, Any]:
+    markets = (json.loads(line)["market"] for line in LADDER.read_text().splitlines())
+    return {market["name"]: market for market in markets}
+
+
+def ladder_names() -> list[str]:
+    return list(_ladder())
 
 
 def ladder(name: str) -> verify.Market:
-    markets = (json.loads(line)["market"] for line in LADDER.read_text().splitlines())
-    return verify.from_dict(next(market for market in markets if market["name"] == name))
+    return verify.from_dict(_ladder()[name])
 
 
 def _first_hard(draw: Callable[[Random], verify.Market], seed: str) -> verify.Market:
@@ -44,6 +56,17 @@ def ring(size: int, random: Random) -> verify.Market:
 
 def ladder_style(size: int, seed: int) -> verify.Market:
     return _first_hard(lambda random: ring(size, random), f"ladder/{size}/{seed}")
+
+
+def priced(kind: str, size: int) -> tuple[list[list[int]], list[int]]:
+    """Values and prices full of ties: a ring at its least Walrasian prices or at one price, or a dense market."""
+    random = Random(f"priced/{size}")
+    if kind == "dense":
+        values = [[random.randint(1, 9) for _ in range(size)] for _ in range(size)]
+        return values, [random.randint(1, 3) for _ in range(size)]
+    study = Study(ring(size, random))
+    found = walrasian_prices(study.scaled, study.optimum.allocation) if kind == "Walrasian" else None
+    return list(map(list, study.scaled.matrix or ())), list(map(int, found[0])) if found else [2] * size
 
 
 def _mixed_buyer(kind: int, items: list[str], random: Random) -> verify.Valuation:

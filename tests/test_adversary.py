@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,7 +13,7 @@ from tests.markets import SMALL, any_type, k_demand, markets, offers, unit_deman
 from verify.game import doomed_kernel
 from verify.game.adversary import plain_static
 from verify.game.adversary_kernel import StaticGame
-from verify.game.demand import Rules, demand, options
+from verify.game.demand import Rules, demand, options, still_demanded
 from verify.game.doomed import Doom, rank
 from verify.game.floors import Floors
 from verify.game.sample import choose
@@ -40,30 +41,37 @@ def test_worst_run_equals_naive_enumeration(data, market, ties, slack):
     assert verify.attack(market, pricer=same_prices, ties=ties, slack=slack).run == static.run
 
 
-@settings(max_examples=150)
-@given(st.data(), st.sampled_from([any_type, unit_demand]), TIES, SLACKS)
-def test_kernel_equals_plain_adversary_in_every_state(data, kind, ties, slack):
-    market = data.draw(markets(kind, buyers=(1, 6), items=(1, 5), grids=st.just(SMALL)))
+def check_kernel(market, prices, ties, slack):
     scaled, rules = Study(market).scaled, Rules(ties, Fraction(slack) * market.scale)
-    posted = to_posted(market, data.draw(offers(market)), scaled.everything)
-    ranked = [options(form, posted, rules) for form in scaled.forms]
-    plain, kernel = (
-        plain_static(ranked, rules.margin(posted)),
-        StaticGame(ranked, rules.margin(posted), len(posted.masks)),
-    )
-    for buyers in range(scaled.everyone, 0, -1):
-        for left in range(1 << len(posted.masks)):
-            assert kernel.value(buyers, left) == plain(buyers, left)
+    posted = to_posted(market, prices, scaled.everything)
+    game = [options(form, posted, rules) for form in scaled.forms], rules.margin(posted), len(posted.masks)
+    run, left = StaticGame(*game).worst(), (1 << len(posted.masks)) - 1
+    assert sum(option.value for _, option in run) == sum(option.value for _, option in plain_static(*game))
+    assert len(dict(run)) == len(run)
+    for i, option in [*run, *((i, (0, 0, 0)) for i in range(scaled.n) if i not in dict(run))]:
+        assert option in still_demanded(game[0][i], left, game[1])
+        left ^= option[1]
 
 
-def test_kernel_equals_plain_adversary_on_larger_sparse_markets():
-    rng = random.Random(1)
-    for _ in range(8):
-        market = verify.Market.from_matrix([[rng.choice([0, 0, 0, 2, 3]) for _ in range(10)] for _ in range(9)])
-        scaled = Study(market).scaled
-        posted = to_posted(market, {item: rng.choice([1, 1, 2]) for item in market.items}, scaled.everything)
-        ranked, start = [options(form, posted, Rules()) for form in scaled.forms], (scaled.everyone, scaled.everything)
-        assert StaticGame(ranked, 0, 10).value(*start) == plain_static(ranked, 0)(*start)
+@settings(max_examples=200)
+@given(st.data(), st.sampled_from([any_type, unit_demand]), TIES, SLACKS)
+def test_the_kernel_finds_a_legal_run_as_bad_as_the_plain_one(data, kind, ties, slack):
+    market = data.draw(markets(kind, buyers=(1, 6), items=(1, 5), grids=st.just(SMALL)))
+    check_kernel(market, data.draw(offers(market)), ties, slack)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_kernel_on_larger_markets_full_of_ties(seed):
+    rng = random.Random(seed)
+    for _ in range(40):
+        items, grid = "abcdefg"[: rng.randint(3, 7)], [0] * rng.randint(0, 6) + [1, 2, 3, 4]
+        valuations = [
+            verify.KDemand(rng.choice([1, 1, 1, 2]), {item: rng.choice(grid) for item in items})
+            for _ in range(rng.randint(4, 7))
+        ]
+        market = verify.Market(list(items), [verify.Buyer(str(i), v) for i, v in enumerate(valuations)])
+        prices = {item: rng.choice([0, 1, 1, 2, "3/2"]) for item in items}
+        check_kernel(market, prices, rng.choice(["any", "no-waste"]), rng.choice([0, 0, 0, "1/2", 1]))
 
 
 @settings(max_examples=120)

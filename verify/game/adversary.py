@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from operator import itemgetter
 
 from verify.game.demand import STRICTEST, Option, Rules, demand, options, still_demanded
 from verify.game.offers import Move, Policy, Posted, Run, Strategy
@@ -17,14 +19,14 @@ _KERNEL = "verify.game.adversary_kernel"
 _PLAIN_STATES = 5000  # about as long as it takes to load the kernel
 
 State = tuple[int, int, Hashable]
+Purchases = list[tuple[int, Option]]
 
 
 class Tree:
     """The plain adversary. A state is the buyers to come, the items left and the seller's memory."""
 
     def __init__(self, market: Scaled, policy: Policy, rules: Rules = STRICTEST, budget: int = MAX_STATES) -> None:
-        if market.n > MAX_BUYERS:
-            raise TooLarge(f"the game has {market.n:,} buyers; the limit is {MAX_BUYERS}")
+        _check_buyers(market)
         self.market, self.policy, self.rules, self.budget = market, policy, rules, budget
         self.start: State = (market.everyone, market.everything, None)
         self.worst: dict[State, int] = {}
@@ -57,6 +59,11 @@ class Tree:
         return Run(tuple(moves))
 
 
+def _check_buyers(market: Scaled) -> None:
+    if market.n > MAX_BUYERS:
+        raise TooLarge(f"the game has {market.n:,} buyers; the limit is {MAX_BUYERS}")
+
+
 def _visit(states: int, budget: int) -> None:
     tick()
     if states >= budget:
@@ -65,64 +72,53 @@ def _visit(states: int, budget: int) -> None:
         progress(f"adversary: {states + 1:,} states")
 
 
-def plain_static(ranked: list[list[Option]], margin: int, budget: int = MAX_STATES) -> Callable[[int, int], int]:
-    """The least welfare to come under static prices, as a function of the buyers and the offers left."""
+def plain_static(ranked: list[list[Option]], margin: int, offers: int, budget: int = MAX_STATES) -> Purchases:
+    """The first run, in file order, of least welfare under static prices."""
     worst: dict[tuple[int, int], int] = {}
+
+    def moves(buyers: int, left: int) -> Iterator[tuple[int, int, Option]]:
+        for i in members(buyers):
+            for option in still_demanded(ranked[i], left, margin):
+                yield option.value + value(buyers ^ 1 << i, left ^ option.chosen), i, option
 
     def value(buyers: int, left: int) -> int:
         if buyers and (buyers, left) not in worst:
             _visit(len(worst), budget)
-            worst[buyers, left] = min(
-                [
-                    option.value + value(buyers ^ 1 << i, left ^ option.chosen)
-                    for i in members(buyers)
-                    for option in still_demanded(ranked[i], left, margin)
-                ]
-            )
+            worst[buyers, left] = min(moves(buyers, left))[0]
         return worst[buyers, left] if buyers else 0
 
-    return value
+    buyers, left, run = (1 << len(ranked)) - 1, (1 << offers) - 1, []
+    while buyers:
+        _, i, option = min(moves(buyers, left), key=itemgetter(0))
+        buyers, left = buyers ^ 1 << i, left ^ option.chosen
+        run.append((i, option))
+    return run
 
 
-def _static_values(
-    market: Scaled, posted: Posted, ranked: list[list[Option]], margin: int
-) -> Callable[[int, int], int]:
-    if not market.fits_int64 or market.n + len(posted.masks) > MAX_BUYERS:
-        return plain_static(ranked, margin)
-    if _KERNEL not in sys.modules and market.n <= 11:
-        value = plain_static(ranked, margin, _PLAIN_STATES)
-        try:
-            value(market.everyone, (1 << len(posted.masks)) - 1)
-        except TooLarge:
-            pass
-        else:
-            return value
+def _purchases(market: Scaled, ranked: list[list[Option]], margin: int, offers: int) -> Purchases:
+    if not market.fits_int64 or market.n + offers > MAX_BUYERS:
+        return plain_static(ranked, margin, offers)
+    if market.n <= (5 if _KERNEL in sys.modules else 11):
+        with suppress(TooLarge):
+            return plain_static(ranked, margin, offers, _PLAIN_STATES)
     from verify.game.adversary_kernel import StaticGame
 
-    return StaticGame(ranked, margin, len(posted.masks)).value
+    return StaticGame(ranked, margin, offers).worst()
 
 
 def _static_run(market: Scaled, posted: Posted, rules: Rules) -> Run:
-    if market.n > MAX_BUYERS:
-        raise TooLarge(f"the game has {market.n:,} buyers; the limit is {MAX_BUYERS}")
-    ranked, margin = [options(form, posted, rules) for form in market.forms], rules.margin(posted)
-    value = _static_values(market, posted, ranked, margin)
-    buyers, left, moves = market.everyone, (1 << len(posted.masks)) - 1, []
-    while buyers:
-        worst = value(buyers, left)
-        i, option = next(
-            (i, option)
-            for i in members(buyers)
-            for option in still_demanded(ranked[i], left, margin)
-            if option.value + value(buyers ^ 1 << i, left ^ option.chosen) == worst
-        )
-        moves.append(Move(i, posted.within(posted.goods(left)), posted.goods(option.chosen), option.value))
-        buyers, left = buyers ^ 1 << i, left ^ option.chosen
+    _check_buyers(market)
+    ranked, left = [options(form, posted, rules) for form in market.forms], sum(posted.masks)
+    purchases, moves = dict(_purchases(market, ranked, rules.margin(posted), len(posted.masks))), []
+    for i in dict.fromkeys([*purchases, *range(market.n)]):
+        _, chosen, value = purchases.get(i, Option(0, 0, 0))
+        moves.append(Move(i, posted.within(left), posted.goods(chosen), value))
+        left ^= moves[-1].takes
     return Run(tuple(moves))
 
 
 def worst_run(market: Scaled, strategy: Strategy, rules: Rules = STRICTEST, budget: int = MAX_STATES) -> Run:
-    """The first run, in file order, of least welfare. `budget` caps the states of a dynamic seller's game."""
+    """A run of least welfare. `budget` caps the states of a dynamic seller's game."""
     if isinstance(strategy, Posted):
         return _static_run(market, strategy, rules)
     return Tree(market, strategy, rules, budget).run()

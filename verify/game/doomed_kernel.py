@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from verify.game.adversary_kernel import find_slot, pack
+from verify.game.adversary_kernel import NEAR, OFFERS, VALUE, find_slot, pack
 from verify.game.demand import Option
 from verify.game.doomed import FURTHER_LAYERS
 from verify.game.floors import Floors, Opening
 from verify.market.scaled import Scaled
 from verify.runtime.clock import tick
 from verify.runtime.errors import TooLarge
-from verify.runtime.jit import Ints, compiled, ints, zeros
+from verify.runtime.jit import Ints, bit_count, compiled, ints, zeros
 
 MAX_NODES = 1 << 24
 _TABLE_BITS = 22
@@ -32,17 +32,14 @@ def _expand(
             if not key >> (m + i) & 1:
                 continue
             first = start[i]
-            while rows[first, 0] & ~key:
+            while rows[first, OFFERS] & ~key:
                 first += 1
-            cost, liked = nodes[parent, _COST], likes[i] & key
-            while liked:
-                liked &= liked - 1
-                cost += 1
-            for k in range(first, rows[first, 2]):
-                welfare = nodes[parent, _WELFARE] + rows[k, 1]
-                if rows[k, 0] & ~key or welfare >= target:
+            cost = nodes[parent, _COST] + bit_count(likes[i] & key)
+            for k in range(first, rows[first, NEAR]):
+                welfare = nodes[parent, _WELFARE] + rows[k, VALUE]
+                if rows[k, OFFERS] & ~key or welfare >= target:
                     continue
-                after = key ^ 1 << (m + i) ^ rows[k, 0]
+                after = key ^ 1 << (m + i) ^ rows[k, OFFERS]
                 slot = find_slot(table, after + 1)
                 node = table[slot, 1]
                 if table[slot, 0] == 0:

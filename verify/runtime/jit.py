@@ -21,6 +21,19 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(nogil=True)(function))
 
 
+def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+    """A function of one mask that is a single machine instruction. It works only inside compiled code."""
+
+    def typed(_: Any, mask: Any) -> Any:
+        return mask(mask), lambda _context, builder, _signature, given: emit(builder, given[0])
+
+    return cast(Callable[[int], int], numba.extending.intrinsic(typed))
+
+
+bit_count = _instruction(lambda builder, mask: builder.ctpop(mask))
+lowest_bit = _instruction(lambda builder, mask: builder.cttz(mask, numba.core.cgutils.false_bit))
+
+
 def for_type(kernel: F, numbers: Ints) -> F:
     """The kernel itself for machine integers; its Python source, which is exact at any size, for big ones."""
     return cast(F, cast(Any, kernel).py_func) if numbers.dtype == object else kernel

@@ -1,0 +1,124 @@
+"""What is compared with what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import verify
+from benchmarks import inputs, work
+from benchmarks.measure import Setup
+
+STATIC, BUNDLES = ["static-item"], ["static-bundle", "dynamic-bundle"]
+
+
+class Case(NamedTuple):
+    """The fastest of `others` is reported. With a `size`, the case is plotted."""
+
+    name: str
+    ours: Setup
+    others: tuple[Setup, ...] = ()
+    size: int | None = None
+    same_answer: bool = True
+
+
+class Row(NamedTuple):
+    title: str
+    beside: str
+    cases: list[Case]
+
+
+def _static() -> Iterator[Case]:
+    for size in (5, 6, 7, 8, 10, 11):
+        make = partial(inputs.ladder, f"weighted-{size}")
+        formulas = tuple(partial(work.baseline, make, "one_formula", engine) for engine in ("z3", "cvc5"))
+        yield Case(f"weighted-{size}", partial(work.solve, make, STATIC), formulas * (size <= 7), size)
+    for size, seeds in ((12, 3), (13, 3), (14, 3)):
+        for seed in range(seeds):
+            make = partial(inputs.ladder_style, size, seed)
+            yield Case(f"ladder-style {size}×{size}, seed {seed}", partial(work.solve, make, STATIC), size=size)
+
+
+def _dynamic() -> Iterator[Case]:
+    for size in (6, 8, 10):
+        for seed in range(3):
+            make = partial(inputs.mixed, size, size, seed)
+            others = (partial(work.baseline, make, "every_state"),) * (size == 6)
+            yield Case(f"{size}×{size}, seed {seed}", partial(work.solve, make, ["dynamic-item"]), others, size)
+
+
+def _bundles() -> Iterator[Case]:
+    for items, seed in inputs.CONTESTED_SEEDS:
+        make = partial(inputs.contested, items, seed)
+        others = (partial(work.baseline, make, "every_partition"),) * (items <= 7)
+        yield Case(f"{items} items, seed {seed}", partial(work.solve, make, BUNDLES), others, items)
+
+
+def _adversary() -> Iterator[Case]:
+    kinds = [("Walrasian", size) for size in (8, 12, 16, 20)] + [("flat", 12), ("flat", 20), ("dense", 12)]
+    for kind, size in kinds:
+        make = partial(inputs.priced, kind, size)
+        others = (partial(work.adversary, make, True),) * (size <= 12)
+        plotted = size if kind == "Walrasian" else None
+        yield Case(f"{size}×{size}, {kind}", partial(work.adversary, make, False), others, plotted)
+
+
+def _search() -> Iterator[Case]:
+    claim = "--at-least", "2/3", "--jobs"
+    for n, m in ((6, 6), (6, 7), (7, 7)):
+        yield Case(f"{n}×{m}, 2 jobs", partial(work.search, n, m, *claim, "2"), (partial(work.genbg, n, m),), n * m)
+    yield Case("6×6 census, 2 jobs", partial(work.search, 6, 6, "--census", "--jobs", "2"))
+
+
+def _jobs() -> Iterator[Case]:
+    for n, m in ((6, 7), (7, 7)):
+        search = partial(work.search, n, m, "--at-least", "2/3", "--jobs")
+        yield Case(f"{n}×{m}", partial(search, "2"), (partial(search, "1"),))
+
+
+def _matching() -> Iterator[Case]:
+    for size, highest in ((500, 100), (1000, 100), (2000, 100), (4000, 100), (2000, 10**6)):
+        ours, other = partial(work.first_prices, size, highest), partial(work.scipy_matchings, size, highest, 1)
+        yield Case(f"{size}×{size}, values 1 to {highest:,}", ours, (other,), size if highest == 100 else None)
+
+
+def _ladder(*sizes: int) -> Iterator[tuple[str, work.Make]]:
+    return ((name, partial(inputs.ladder, name)) for name in inputs.ladder_names() if int(name.split("-")[1]) in sizes)
+
+
+def _certificates() -> Iterator[Case]:
+    for name, make in _ladder(5, 6, 7, 8):
+        yield Case(name, partial(work.solve, make, None, True), (partial(work.solve, make, None),))
+
+
+def _first_run() -> Iterator[Case]:
+    run = partial(work.process, partial(inputs.ladder, "weighted-10"), "--scheme", "static-item")
+    yield Case("weighted-10", partial(run, cold=True), (run,))
+
+
+def _start() -> Iterator[Case]:
+    for name in ("three-cycle", "running-example", "coverage"):
+        yield Case(name, partial(work.process, partial(verify.example, name)), (work.import_z3,), same_answer=False)
+
+
+ROWS = {
+    "static": Row("Exact static-item guarantee", "the whole game as one formula", list(_static())),
+    "dynamic": Row("Exact dynamic-item guarantee, mixed buyers", "Z3 in every state", list(_dynamic())),
+    "bundles": Row("Both bundle schemes, 4 mixed buyers", "every partition in turn", list(_bundles())),
+    "adversary": Row("The adversary on given prices", "memoised plain Python", list(_adversary())),
+    "search": Row("Binary search at 2/3, whole process", "`nauty-genbg -u`", list(_search())),
+    "jobs": Row("The same search with 2 jobs", "1 job", list(_jobs())),
+    "matching": Row("The matching pricer's first prices", "scipy's `linear_sum_assignment`", list(_matching())),
+    "sale": Row(
+        "A whole sale",
+        "scipy at each arrival",
+        [Case("1000×1000", partial(work.whole_sale, 1000), (partial(work.scipy_matchings, 1000, 100, 1000),))],
+    ),
+    "start": Row("`verify` on a small market, whole process", '`python -c "import z3"`', list(_start())),
+    "first-run": Row("A first run, which compiles the kernels, whole process", "a later run", list(_first_run())),
+    "certify": Row("Solving and certifying all four schemes", "solving alone", list(_certificates())),
+    "check": Row(
+        "Checking those certificates", "", [Case(name, partial(work.check, make)) for name, make in _ladder(5, 6, 7, 8)]
+    ),
+}

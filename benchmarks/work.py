@@ -1,0 +1,164 @@
+"""The work that is timed. Each function prepares its input and returns a call that gives the answer."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any
+
+import verify
+from benchmarks.measure import Work
+
+Make = Callable[[], Any]
+VERIFY = [sys.executable, "-m", "verify"]
+
+
+def _load_kernels() -> None:
+    from benchmarks import inputs
+
+    verify.solve(inputs.ring(10, Random(0)), ["static-item"], at_least="1/2", certificate=True)
+    verify.solve(inputs.ladder("weighted-6"), ["static-item"])
+    verify.solve(inputs.mixed(6, 5, 0), ["static-item"])
+
+
+def _exact(market: verify.Market, schemes: Sequence[str] | None, certificate: bool = False) -> verify.Solution:
+    solution = verify.solve(market, schemes, timeout=None, certificate=certificate)
+    if solution.verdict != "answered":
+        raise SystemExit(f"not decided: {solution}")
+    return solution
+
+
+def solve(make: Make, schemes: Sequence[str] | None, certificate: bool = False) -> Work:
+    _load_kernels()
+    market = make()
+    return lambda: ", ".join(str(g.lower) for g in _exact(market, schemes, certificate).schemes.values())
+
+
+def baseline(make: Make, name: str, *arguments: object) -> Work:
+    from benchmarks import baselines
+
+    _load_kernels()
+    market = make()
+    return lambda: getattr(baselines, name)(market, *arguments)
+
+
+def check(make: Make) -> Work:
+    """The answer is the certificate's size."""
+    from verify import checker
+
+    data = _exact(make(), None, True).to_certificate().encode()
+    return lambda: checker.check(checker.load(data)) and f"{-(-len(data) // 1000):,} KB"
+
+
+def adversary(make: Make, plain: bool) -> Work:
+    from benchmarks.baselines import memoised_adversary
+
+    _load_kernels()
+    values, prices = make()
+    market = verify.Market.from_matrix(values)
+    if plain:
+        return lambda: memoised_adversary(values, prices)
+
+    def attack() -> object:
+        result = verify.attack(market, dict(zip(market.items, prices)), ties="no-waste", timeout=None)
+        return result.worst if result.exhaustive else result.obstacle
+
+    return attack
+
+
+def _assignment(size: int, highest: int) -> Any:
+    import numpy as np
+
+    verify.Sale.from_matrix(np.eye(2, dtype=int)).prices()
+    return np.random.default_rng(size).integers(1, highest + 1, (size, size))
+
+
+def first_prices(size: int, highest: int) -> Work:
+    values = _assignment(size, highest)
+
+    def post() -> object:
+        sale = verify.Sale.from_matrix(values)
+        return sale.prices() and sale.optimum
+
+    return post
+
+
+def whole_sale(size: int) -> Work:
+    """Buyers come in a seeded order and break ties at random. The full price list is made for each."""
+    values = _assignment(size, 100)
+
+    def sell() -> object:
+        sale, random = verify.Sale.from_matrix(values), Random(0)
+        for buyer in random.sample(sale.buyers, size):
+            sale.prices()
+            item = random.choice(sale.demand(buyer))
+            sale.walk_away(buyer) if item is None else sale.buy(buyer, item)
+        return sale.welfare
+
+    return sell
+
+
+def scipy_matchings(size: int, highest: int, arrivals: int) -> Work:
+    """Solve afresh at each arrival; the buyer takes her matched item. No prices are made."""
+    import numpy as np
+    from scipy.optimize import linear_sum_assignment
+
+    values = _assignment(size, highest)
+
+    def solve_each() -> object:
+        left, welfare = values, 0
+        for arrival in range(1, arrivals + 1):
+            rows, columns = linear_sum_assignment(left, maximize=True)
+            if arrival < arrivals:
+                welfare, left = welfare + left[0, columns[0]], np.delete(left[1:], columns[0], axis=1)
+        return welfare + left[rows, columns].sum()
+
+    return solve_each
+
+
+def _output(command: Sequence[str], given: str = "", **variables: str) -> str:
+    """Byte code is cached, as in any installed package."""
+    kept = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    done = subprocess.run(command, input=given, text=True, capture_output=True, env=kept | variables, check=True)
+    return done.stdout or done.stderr
+
+
+def search(buyers: int, items: int, *options: str) -> Work:
+    def markets(*shape: int) -> object:
+        sizes = ["--buyers", str(shape[0]), "--items", str(shape[1])]
+        return json.loads(_output([*VERIFY, "search", *sizes, *options, "--json"]))["markets"]
+
+    markets(4, 4)
+    return lambda: markets(buyers, items)
+
+
+def genbg(buyers: int, items: int) -> Work:
+    command = [shutil.which("nauty-genbg") or "genbg", "-u", str(buyers), str(items)]
+    return lambda: re.findall(r"(\d+) graphs generated", _output(command))[0]
+
+
+def process(make: Make, *options: str, cold: bool = False) -> Work:
+    """`verify` as a whole process. With `cold`, it finds no compiled kernels."""
+    text = json.dumps(make().to_dict())
+
+    def run(**variables: str) -> object:
+        schemes = json.loads(_output([*VERIFY, "-", "--json", *options], text, **variables))["schemes"]
+        return ", ".join(scheme["lower"] for scheme in schemes.values())
+
+    def first_run() -> object:
+        with tempfile.TemporaryDirectory() as empty:
+            return run(NUMBA_CACHE_DIR=empty)
+
+    run()
+    return first_run if cold else run
+
+
+def import_z3() -> Work:
+    return lambda: _output([sys.executable, "-c", "import z3"])
