@@ -26,6 +26,7 @@ from verify.solver.theorems import static_item_bound
 
 DEFAULT_TIMEOUT = 60
 _REPLAYED_STATES = 6000  # past this, a dynamic pricer's guarantee is taken from its theorem
+_ALWAYS_REPLAYED = 4  # buyers; with more, a dynamic pricer is replayed only if a scheme asked needs it
 
 
 def checked_share(at_least: Number | None) -> Fraction | None:
@@ -96,7 +97,7 @@ class _Work:
         verdict = self.pricers[pricer.name] = PricerVerdict(pricer.name, pricer.scheme, pricer.promise, None)
         useful = [scheme for scheme in self.schemes if weaker(pricer.scheme, scheme)]
         dynamic, promised = pricer.scheme.startswith("dynamic"), board.needed(pricer.promise)
-        if dynamic and not useful:
+        if dynamic and not useful and study.scaled.n > _ALWAYS_REPLAYED:
             return
         must = self.certify and any(board.lower[scheme].value < promised for scheme in useful)
         budget, strategy = MAX_STATES if must else _REPLAYED_STATES, None

@@ -80,9 +80,9 @@ def _search(result: SearchResult) -> Iterator[str]:
     yield from result.notes
     share = result.parameters.get("at-least")
     if result.verdict == "holds":
-        yield from ("", f"Holds: every market in this scope reaches {share} of its optimum.")
+        yield from ("", f"Holds: every market in this scope reaches {words.portion(share)}.")
     elif result.verdict == "refuted":
-        yield from ("", f"Refuted: not every market reaches {share} of its optimum.")
+        yield from ("", f"Refuted: not every market reaches {words.portion(share)}.")
     elif result.verdict == "unknown":
         reasons = [f"{words.count(result.unknown, 'market')} undecided (raise --market-timeout)"] * bool(result.unknown)
         reasons += [f"{result.shards_done:,} of {result.shards:,} shards done"] * (

@@ -87,6 +87,10 @@ def with_decimal(number: Fraction | None) -> str:
     return f"{number} = {units}.{decimals:09}".rstrip("0")
 
 
+def portion(share: object) -> str:
+    return "the whole optimum" if str(share) == "1" else f"{share} of the optimum"
+
+
 def strategies(result: Solution) -> list[tuple[str, Guarantee]]:
     """Each distinct strategy once, with the names of the schemes that use it."""
     groups: dict[int, list[Guarantee]] = {}
@@ -138,9 +142,9 @@ def solution_verdict(result: Solution) -> str | None:
         return None
     if result.verdict == "holds":
         schemes = ", ".join(result.schemes)
-        return f"Holds: in this market, {schemes} prices guarantee at least {result.at_least} of the optimum."
+        return f"Holds: in this market, {schemes} prices guarantee at least {portion(result.at_least)}."
     short = [s for s, g in result.schemes.items() if g.upper is not None and g.upper < result.at_least * result.optimum]
-    return f"Refuted: in this market, no {' or '.join(short)} prices guarantee {result.at_least} of the optimum."
+    return f"Refuted: in this market, no {' or '.join(short)} prices guarantee {portion(result.at_least)}."
 
 
 def attack_rules(result: Attack) -> str:
@@ -163,7 +167,7 @@ def attack_verdict(result: Attack) -> str | None:
             f"Unknown: {f'{result.obstacle}; ' if result.obstacle else ''}a sample proves nothing about the other runs."
         )
     if result.verdict == "holds":
-        return f"Holds: every run in this market reaches {result.at_least} of the optimum."
+        return f"Holds: every run in this market reaches {portion(result.at_least)}."
     return (
-        f"Refuted: this run falls short of {result.at_least} of the optimum." if result.verdict == "refuted" else None
+        f"Refuted: this run falls short of {portion(result.at_least)}." if result.verdict == "refuted" else None
     )

@@ -1,0 +1,9 @@
+PRAGMA application_id = 1229476657;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE campaign (identity TEXT NOT NULL);
+INSERT INTO "campaign" VALUES('{"family": "unit-demand", "buyers": 5, "items": 5, "values": ["0", "1"], "scheme": "static-item", "as-printed": false, "ties": "any", "census": true, "keep": 1, "restarts": 4, "seed": 0, "sat": false, "code": "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855", "shards": 4}');
+CREATE TABLE shards (shard INTEGER PRIMARY KEY, tally TEXT NOT NULL);
+INSERT INTO "shards" VALUES(1,'{"markets": 1538, "filtered_out": 0, "short": 0, "census": [["1", "1", 1], ["2", "2", 11], ["3", "3", 91], ["4", "3", 15], ["4", "4", 567], ["5", "4", 182], ["5", "5", 671]], "found": [], "least_ratio": "3/4", "least": {"items": ["a", "b", "c", "d", "e"], "buyers": [{"name": "1", "type": "unit-demand", "values": {"b": 1}}, {"name": "2", "type": "unit-demand", "values": {"c": 1, "d": 1}}, {"name": "3", "type": "unit-demand", "values": {"c": 1, "e": 1}}, {"name": "4", "type": "unit-demand", "values": {"d": 1, "e": 1}}, {"name": "5", "type": "unit-demand", "values": {}}]}, "unknown": [], "complete": true}');
+INSERT INTO "shards" VALUES(3,'{"markets": 1351, "filtered_out": 0, "short": 0, "census": [["2", "2", 6], ["3", "3", 110], ["4", "3", 2], ["4", "4", 532], ["5", "4", 255], ["5", "5", 446]], "found": [], "least_ratio": "3/4", "least": {"items": ["a", "b", "c", "d", "e"], "buyers": [{"name": "1", "type": "unit-demand", "values": {"b": 1, "c": 1, "d": 1}}, {"name": "2", "type": "unit-demand", "values": {"b": 1, "e": 1}}, {"name": "3", "type": "unit-demand", "values": {"c": 1, "d": 1, "e": 1}}, {"name": "4", "type": "unit-demand", "values": {"c": 1, "d": 1, "e": 1}}, {"name": "5", "type": "unit-demand", "values": {}}]}, "unknown": [], "complete": true}');
+COMMIT;
