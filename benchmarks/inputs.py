@@ -16,7 +16,7 @@ from verify.market.walrasian import walrasian_prices
 from verify.solver.static import StaticSolver
 
 LADDER = Path(__file__).parent.parent / "tests" / "cases" / "ladder.jsonl"
-CONTESTED_SEEDS = ((5, 13), (6, 26), (7, 1), (7, 58), (7, 64))
+CONTESTED_SEEDS = ((5, 13), (6, 26), (7, 1), (7, 58), (7, 64), (8, 27), (8, 33), (8, 41), (9, 4), (9, 17))
 """(items, seed) at which static bundle prices fall short."""
 
 

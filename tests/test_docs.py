@@ -22,7 +22,9 @@ def output(command, folder):
     """What a terminal would show, without progress lines."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     variables = {**os.environ, "PATH": path, "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1"}
-    done = subprocess.run(command, shell=True, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    done = subprocess.run(
+        command, shell=True, cwd=folder, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     return re.sub(r"(?m)^\[\d+ s\] .*\n", "", done.stdout.decode())
 
 

@@ -168,6 +168,4 @@ def attack_verdict(result: Attack) -> str | None:
         )
     if result.verdict == "holds":
         return f"Holds: every run in this market reaches {portion(result.at_least)}."
-    return (
-        f"Refuted: this run falls short of {portion(result.at_least)}." if result.verdict == "refuted" else None
-    )
+    return f"Refuted: this run falls short of {portion(result.at_least)}." if result.verdict == "refuted" else None
