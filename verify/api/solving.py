@@ -20,7 +20,7 @@ from verify.market.study import Study
 from verify.market.walrasian import walrasian_prices
 from verify.pricers.registry import PRICERS, Pricer, Setup
 from verify.runtime import clock
-from verify.runtime.errors import Disagreement, InputError, OutOfTime, TooLarge, at
+from verify.runtime.errors import BrokenPromise, InputError, OutOfTime, TooLarge, at
 from verify.solver.board import MAX_SIDE, Board, Lower, checked_schemes, weaker
 from verify.solver.theorems import static_item_bound
 
@@ -111,7 +111,7 @@ class _Work:
                 board.raise_to(pricer.scheme, Lower(promised, "theorem", strategy, source=pricer.name))
             return
         if worst < promised:
-            raise Disagreement(f"the adversary beats the pricer {pricer.name}, against its theorem")
+            raise BrokenPromise(pricer.name)
         self.pricers[pricer.name] = replace(verdict, worst=study.scaled.exact(worst))
 
     def _guarantee(self, scheme: str) -> Guarantee:

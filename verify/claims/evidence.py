@@ -12,7 +12,7 @@ from verify.api.solving import solve
 from verify.market.market import Market
 from verify.market.numbers import Number, exact
 from verify.market.study import Study
-from verify.runtime.errors import OutOfTime
+from verify.runtime.errors import BrokenPromise, OutOfTime
 from verify.search.campaign import Campaign
 from verify.search.driver import run
 from verify.search.families import Lineup
@@ -98,7 +98,12 @@ class Evidence:
         campaign = Campaign.from_dict(
             {"pricer": pricer, "at_least": share, "ties": ties, "as_printed": as_printed, **family}
         )
-        result = run(campaign, jobs=1)
+        try:
+            result = run(campaign, jobs=1)
+        except BrokenPromise as broken:
+            if broken.pricer != pricer:
+                raise
+            raise Refuted(str(broken)) from None
         if result.verdict == "unknown":
             raise OutOfTime
         require(result.verdict == "holds" and result.markets, f"the pricer reaches {Fraction(share)} on {result.scope}")

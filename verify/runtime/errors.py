@@ -22,6 +22,17 @@ class Disagreement(RuntimeError):
     """Two independent parts of the program disagree, so neither answer may be shown."""
 
 
+class BrokenPromise(Disagreement):
+    """The adversary holds a pricer below what its theorem promises."""
+
+    @property
+    def pricer(self) -> str:
+        return str(self.args[0])
+
+    def __str__(self) -> str:
+        return f"the adversary beats the pricer {self.pricer}, against its theorem"
+
+
 @contextmanager
 def at(place: str) -> Iterator[None]:
     """Put `place` in front of any InputError raised inside."""

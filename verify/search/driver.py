@@ -81,6 +81,7 @@ def _work(
     else:
         finished = executors.in_process(plan, tasks)
     markets = 0
+    clock.progress(f"shard {len(mine) - len(waiting):,} of {len(mine):,}")
     with closing(finished):
         for count, (shard, tally) in enumerate(finished, 1):
             done[shard] = tally
