@@ -242,6 +242,7 @@ def test_samples_are_seeded_and_never_hold():
 
 def test_annealing_finds_two_thirds():
     assert found(search(buyers=3, items=3, values="0,1,2", anneal=2000, at_least="0.7")).ratio == Fraction(2, 3)
+    assert search(buyers=4, items=4, values="0,1,2,3,4,6", anneal=300, at_least="2/3").least_ratio == Fraction(2, 3)
 
 
 def test_sat_agrees_with_the_census():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from random import Random
 
@@ -11,20 +12,48 @@ from verify.market.study import Study
 from verify.runtime import clock
 from verify.runtime.errors import OutOfTime, TooLarge
 from verify.search import edits
+from verify.search.edits import Place
 from verify.search.families import Lineup, market_of
 from verify.search.judge import Judge, satisfied
 from verify.search.tally import Tally
 
-_HOTTEST = Fraction(1, 8)
+_HOTTEST = Fraction(1, 24)
+
+
+def _changes(lineup: Lineup, numbers: Mapping[Place, Fraction], random: Random) -> dict[Place, Fraction]:
+    """Prices fall short where there are ties and few options, so most moves make or keep ties, or clear numbers."""
+    places = list(numbers)
+    place = random.choice(places)
+    row = [other for other in places if other.buyer == place.buyer]
+    column = [other for other in places if other.path == place.path]
+    equal = [other for other in places if numbers[other] == numbers[place]]
+
+    def drawn(where: Place) -> Fraction:
+        return random.choice(edits.allowed(lineup, where) or (numbers[where],))
+
+    def cleared(group: list[Place]) -> dict[Place, Fraction]:
+        return {where: min(edits.allowed(lineup, where), default=numbers[where]) for where in group}
+
+    kind = random.randrange(10)
+    if kind < 4:
+        return cleared((row, column, [place], [place])[kind])
+    if kind == 4:
+        return dict.fromkeys(equal, drawn(place))
+    if kind < 7:
+        return {place: numbers[random.choice(row + column)]}
+    return {where: drawn(where) for where in (place, random.choice(places))[: 1 + (kind == 9)]}
 
 
 def _neighbour(lineup: Lineup, market: Market, random: Random) -> Market:
-    """One or two numbers changed; now and then, or if that leaves the family, a buyer drawn afresh."""
-    places = list(edits.numbers_in(market))
-    for _ in range(10 if places and random.randrange(10) else 0):
-        chosen = random.sample(places, min(len(places), random.choice((1, 1, 2))))
-        changes = {place: random.choice(options) for place in chosen if (options := edits.allowed(lineup, place))}
-        changed = edits.with_numbers(lineup, market, changes)
+    """Some numbers changed; now and then, or if that keeps leaving the family, a buyer drawn afresh."""
+    numbers = edits.numbers_in(market)
+    for _ in range(10 if numbers and random.randrange(20) else 0):
+        changes = {
+            place: number
+            for place, number in _changes(lineup, numbers, random).items()
+            if number != numbers[place] and number in edits.allowed(lineup, place)
+        }
+        changed = edits.with_numbers(lineup, market, changes) if changes else None
         if changed is not None and changed != market:
             return changed
     valuations, i = [buyer.valuation for buyer in market.buyers], random.randrange(len(market.buyers))
