@@ -15,6 +15,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 Work = Callable[[], object]
+"""Returns the answer, or None if it gave up."""
 Setup = Callable[[], Work]
 """Makes the input and loads the libraries, which is not timed, and returns the work to time. It must pickle."""
 
@@ -43,7 +44,7 @@ def _child(setup: Setup, pipe: Connection) -> None:
     while pipe.recv():
         started = perf_counter()
         answer = work()
-        pipe.send((perf_counter() - started, str(answer), _peak_megabytes()))
+        pipe.send((perf_counter() - started, None if answer is None else str(answer), _peak_megabytes()))
 
 
 def measure(setup: Setup, limit: float) -> Timing:
@@ -53,7 +54,7 @@ def measure(setup: Setup, limit: float) -> Timing:
     process = context.Process(target=_child, args=(setup, other_end))
     process.start()
     other_end.close()
-    runs: list[tuple[float, str, int]] = []
+    runs: list[tuple[float, str | None, int]] = []
     try:
         pipe.recv()
         while len(runs) < _MOST_REPEATS and sum(run[0] for run in runs) < _ENOUGH:

@@ -34,8 +34,8 @@ def _static() -> Iterator[Case]:
         make = partial(inputs.ladder, f"weighted-{size}")
         formulas = tuple(partial(work.baseline, make, "one_formula", engine) for engine in ("z3", "cvc5"))
         yield Case(f"weighted-{size}", partial(work.solve, make, STATIC), formulas * (size <= 7), size)
-    for size, seeds in ((12, 3), (13, 3), (14, 3)):
-        for seed in range(seeds):
+    for size in (12, 13, 14, 16):
+        for seed in range(3):
             make = partial(inputs.ladder_style, size, seed)
             yield Case(f"ladder-style {size}×{size}, seed {seed}", partial(work.solve, make, STATIC), size=size)
 

@@ -68,7 +68,7 @@ def adversary(make: Make, plain: bool) -> Work:
 
     def attack() -> object:
         result = verify.attack(market, dict(zip(market.items, prices)), ties="no-waste", timeout=None)
-        return result.worst if result.exhaustive else result.obstacle
+        return result.worst if result.exhaustive else None
 
     return attack
 
