@@ -446,3 +446,8 @@ def test_the_checker_shares_no_code_and_has_no_assert():
     }
     assert {name.split(".")[0] for name in imported} <= sys.stdlib_module_names
     assert not any(isinstance(node, ast.Assert) for node in nodes)
+
+
+def test_a_certificate_is_checked_from_text():
+    text = verify.solve(verify.example("three-cycle"), certificate=True).to_certificate()
+    assert checker.check(checker.load(text)).optimum == 3

@@ -106,7 +106,17 @@ def test_bad_markets(cli, write, contents, cause):
         ("market.json --timeout nan", "timeout"),
         ("market.json --html market.json", "would overwrite"),
         ("market.json --certificate no/c.json", "the folder no does not exist"),
-        ("attack market.json", "either prices or a pricer"),
+        ("attack market.json", "either --prices"),
+        ("attack market.json --prices 1,1,1", "write a=1,b+c=7/2"),
+        ("attack market.json --prices a=1 --prices b=1", "--prices is given twice"),
+        ("market.json --at-least 1 --at-least 1/2", "--at-least is given twice"),
+        ("export market.json --scheme static-item --scheme dynamic-item", "--scheme is given twice"),
+        ("search --buyers 3 --items 3 --scheme static-item --scheme dynamic-item", "--scheme is given twice"),
+        ("prove --buyers 3 --items 2 --scheme static-item --scheme dynamic-item", "--scheme is given twice"),
+        ("search --buyers 2 --items 2 --values 0..3", "a list such as 0,1,2"),
+        ("search --buyers 2 --items 2 --family additive", "k-demand"),
+        ("price market.json --gone Alice,Bob", "one at a time"),
+        ("check market.json", "a market file, not a certificate"),
         ("attack market.json --prices a=1,z=2", 'unknown item "z"'),
         ("price market.json --gone Zed", 'gone: unknown buyer "Zed"'),
         ("price market.json --pricer substitutes", "optimum"),
@@ -117,6 +127,19 @@ def test_bad_usage_changes_nothing(cli, cycle, arguments, cause):
     before, done = cycle.read_bytes(), cli(*arguments.split())
     assert done.code == 2 and cause in done.err
     assert list(cycle.parent.iterdir()) == [cycle] and cycle.read_bytes() == before
+
+
+def test_a_certificate_is_not_taken_for_a_market(cli, cycle):
+    cli(cycle, "--certificate", "c.json")
+    assert "verify check" in cli("c.json").err
+
+
+def test_the_static_prices_of_a_solution_can_be_attacked(cli, cycle, write):
+    market = write(cycle.read_text(), "cycle.json")
+    bundled = write(cli(market, "--scheme", "static-bundle", "--json").json, "bundled.json")
+    assert cli("attack", market, "--prices", bundled, "--json").json["worst"] == "2"
+    dynamic = write(cli(market, "--scheme", "dynamic-item", "--json").json, "dynamic.json")
+    assert "no static prices" in cli("attack", market, "--prices", dynamic).err
 
 
 @pytest.mark.parametrize("items, buyers", [([], []), (["a"], []), ([], [{"values": {}}]), (["a"], [{"values": {}}])])

@@ -136,8 +136,8 @@ def test_bare_values_and_their_options():
     for contents in ("1,2,3\n4,5,6", "1 2 3\n4 5 6", [[1, 2, 3], [4, 5, 6]], workbook(s=[[1, 2, 3], [4, 5, 6]])):
         assert matrix(read(contents)) == [[1, 2, 3], [4, 5, 6]]
         assert matrix(read(contents, transpose=True)) == [[1, 4], [2, 5], [3, 6]]
-        assert read(contents, k=2).buyers[1].valuation.value("abc") == 11
-        assert read(contents, type="Additive").buyers[1].valuation.value("abc") == 15
+        assert read(contents, k=2).buyers[1].valuation.value(["a", "b", "c"]) == 11
+        assert read(contents, type="Additive").buyers[1].valuation.value(["a", "b", "c"]) == 15
     with pytest.raises(v.InputError, match="--k does not apply to a market file"):
         read(MARKET.to_dict(), k=2)
 
@@ -197,3 +197,19 @@ def test_a_damaged_file_is_read_or_refused(text, data):
         assert str(error)
     else:
         assert read(market.to_dict()) == market
+
+
+@pytest.mark.parametrize("heading", ["a,b,a+b", "a,b,ab", '{a},{b},"{a, b}"', "tv,sofa,tv & sofa"])
+def test_a_column_for_a_bundle_is_not_read_as_an_item(write, heading):
+    table = write(f"buyer,{heading}\nAnn,3,4,9\nBob,1,2,2\n", "market.csv")
+    with pytest.raises(v.InputError, match=r"line 1, column 4: .* looks like a bundle"):
+        v.load(table)
+    assert len(v.load(table, header=True).items) == 3
+
+
+def test_numbers_that_name_buyers_are_not_read_as_values(write):
+    assert v.load(write("participant,a,b\n101,3,4\n102,1,2\n", "market.csv")).items == ("a", "b")
+    for text in ("firm,a,b\n17,3,4\n230,1,2\n", "firm,tv,sofa\n101,3,4\n102,1,2\n103,0,1\n"):
+        with pytest.raises(v.InputError, match="give --names or --no-names"):
+            v.load(write(text, "market.csv"))
+    assert v.load(write("lamp,tv,sofa\n7,3,4\n2,1,2\n", "market.csv")).items == ("lamp", "tv", "sofa")

@@ -210,3 +210,8 @@ def test_matroid_test_accepts_exactly_the_matroids():
             assert exchange
             accepted += 1
     assert accepted == 36
+
+
+def test_a_name_is_not_taken_for_its_letters():
+    with pytest.raises(verify.InputError, match="a list of items"):
+        verify.UnitDemand({"tv": 4}).value("tv")

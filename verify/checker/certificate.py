@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from . import lower, upper
 from .market import Market, singles
-from .reading import Exact, array, at, need, number, record, table
+from .reading import Exact, Unreadable, array, at, need, number, record, table
 
 FORMAT = 1
 WEAKER = {  # a seller under each scheme can do all that one under these can
@@ -38,6 +38,8 @@ def _scheme(entry: Any) -> str:
 
 def check(document: Any) -> Established:
     """What a parsed certificate proves. Raises Invalid, naming the failing step, or Unreadable."""
+    if "buyers" in table(document) and "claims" not in document:
+        raise Unreadable("it is a market file, not a certificate")
     version = table(document).get("format")
     need(type(version) is int and version == FORMAT, f"unknown format; this checker reads format {FORMAT}")
     keys = "format", "market", "optimum", "claims", "strategies", "bounds"

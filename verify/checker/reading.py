@@ -49,10 +49,11 @@ def _no_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def load(data: bytes) -> Any:
+def load(data: bytes | str) -> Any:
+    """Parse the contents of a certificate file."""
     within(len(data), MAX_BYTES, "bytes")
     try:
-        text = data.decode("utf-8-sig")
+        text = data if isinstance(data, str) else data.decode("utf-8-sig")
         return json.loads(text, parse_float=signed, parse_constant=signed, object_pairs_hook=_no_duplicates)
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"it is not JSON that can be read: {error}") from None

@@ -23,6 +23,22 @@ SCHEMES = click.Choice(["static-item", "dynamic-item", "static-bundle", "dynamic
 _READING = ("format", "type", "k", "transpose", "header", "names", "skip_rows", "decimal", "sheet", "encoding")
 
 
+class Command(click.Command):
+    """Refuses a repeated option, since keeping only its last value would answer another question than was asked."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            single = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+            if single and given.count(option) > 1 and option.name not in ("timeout", "jobs"):
+                fix = "run it once for each" if option.name == "scheme" else "give it once"
+                raise click.UsageError(f"{option.opts[-1]} is given twice, and {self.name} takes one; {fix}", ctx)
+        return super().parse_args(ctx, args)
+
+
+command = functools.partial(click.command, cls=Command)
+
+
 def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return lambda function: functools.reduce(lambda inner, decorator: decorator(inner), reversed(decorators), function)
 
@@ -39,10 +55,10 @@ pricer = click.option(
 )
 
 
-def takes_market(command: Callable[..., int]) -> Callable[..., int]:
+def takes_market(run: Callable[..., int]) -> Callable[..., int]:
     """Add the MARKET argument and the options on how to read it, and pass on the loaded market."""
 
-    @functools.wraps(command)
+    @functools.wraps(run)
     def loaded(market: str, **given: Any) -> int:
         from verify.formats.loading import load
         from verify.runtime.files import check_writable
@@ -56,7 +72,7 @@ def takes_market(command: Callable[..., int]) -> Callable[..., int]:
             check_writable(path)
             if [os.path.realpath(other) for other in (market, *outputs)].count(os.path.realpath(path)) > 1:
                 raise InputError(f"{path}: writing it would overwrite another file of this command; name a new one")
-        return command(load(market, **{key: given.pop(key) for key in _READING}), **given)
+        return run(load(market, **{key: given.pop(key) for key in _READING}), **given)
 
     return options(
         click.argument("market"),

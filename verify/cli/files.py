@@ -20,7 +20,7 @@ def _market_file(market: Market, as_json: bool) -> str:
     return dumps({"format": 1, **market.to_dict()} if as_json else market.to_dict())
 
 
-@click.command()
+@common.command()
 @click.argument("certificates", nargs=-1, required=True)
 @common.as_json
 def check(certificates: tuple[str, ...], as_json: bool) -> int:
@@ -30,7 +30,7 @@ def check(certificates: tuple[str, ...], as_json: bool) -> int:
     return main([*certificates, *["--json"] * as_json])
 
 
-@click.command()
+@common.command()
 @click.option("--scheme", type=common.SCHEMES, required=True)
 @click.option("--at-least", default="1", metavar="R", help="The share of the optimum to ask for (default: 1).")
 @common.options(common.as_json, common.takes_market)
@@ -44,7 +44,7 @@ def export(market: Market, scheme: str, at_least: str, as_json: bool) -> int:
     return 0
 
 
-@click.command()
+@common.command()
 @click.argument("name", required=False)
 @common.as_json
 def example(name: str | None, as_json: bool) -> int:
@@ -60,7 +60,7 @@ def example(name: str | None, as_json: bool) -> int:
     return 0
 
 
-@click.command()
+@common.command()
 @click.option("-o", "--output", metavar="FILE", help="Where to write it (default: standard output).")
 @common.options(common.as_json, common.takes_market)
 def convert(market: Market, output: str | None, as_json: bool) -> int:
@@ -72,7 +72,7 @@ def convert(market: Market, output: str | None, as_json: bool) -> int:
     return 0
 
 
-@click.command()
+@common.command()
 @common.as_json
 def schema(as_json: bool) -> int:
     """Print the JSON Schema of the market file."""

@@ -26,7 +26,7 @@ def _finish(result: Any, as_json: bool, html: str | None, latex: str | None) -> 
     return code
 
 
-@click.command(short_help="The best guarantee of each scheme (the default command).")
+@common.command(short_help="The best guarantee of each scheme (the default command).")
 @click.option("--scheme", "schemes", multiple=True, type=common.SCHEMES, help="May be repeated (default: all four).")
 @common.options(common.at_least, common.timeout)
 @click.option("--certificate", metavar="FILE", help="Write a proof of the optimum and the bounds.")
@@ -49,7 +49,7 @@ def solve(
     return code
 
 
-@click.command()
+@common.command()
 @click.option("--prices", metavar="PRICES", help="a=1,b+c=7/2, or a JSON file. Items left out are withheld.")
 @common.options(common.pricer, common.ties)
 @click.option("--slack", default="0", metavar="X", help="A buyer may take any set within X of her best.")
@@ -70,13 +70,15 @@ def attack(
     """The worst order and tie-breaks against given prices or a pricer."""
     from verify.formats.offers import read_partition, read_prices
 
+    if (prices is None) == (given["pricer"] is None):
+        raise click.UsageError("give either --prices, such as a=1,b=7/2, or --pricer, such as matching")
     offers, parts = read_prices(prices, market), read_partition(partition, market)
     with common.progress() as progress:
         result = verify.attack(market, offers, partition=parts, ties=ties or "any", progress=progress, **given)
     return _finish(result, as_json, html, latex)
 
 
-@click.command()
+@common.command()
 @common.pricer
 @click.option("--gone", multiple=True, metavar="BUYER", help="A buyer who has left. May be repeated.")
 @click.option("--sold", multiple=True, metavar="ITEM", help="An item that is sold. May be repeated.")
@@ -87,4 +89,7 @@ def price(market: Market, partition: str | None, as_json: bool, **given: Any) ->
     """The prices to post now."""
     from verify.formats.offers import read_partition
 
+    for option, known in (("gone", market.buyer_names), ("sold", market.items)):
+        if any("," in name and name not in known for name in given[option]):
+            raise click.UsageError(f"--{option} takes names one at a time; repeat it for each")
     return common.report(verify.price(market, partition=read_partition(partition, market), **given), as_json)

@@ -39,7 +39,7 @@ def _as_option(key: str, value: object) -> Any:
     return known[key].type.convert(text, known[key], context)
 
 
-@click.command()
+@common.command()
 @click.argument("campaign", required=False)
 @click.option("--family", metavar="F", help="A family, a mix such as coverage+unit-demand, or module:function.")
 @click.option("--buyers", type=int, metavar="N")
@@ -84,7 +84,7 @@ def search(campaign: str | None, as_json: bool, **given: Any) -> int:
     return common.report(result, as_json)
 
 
-@click.command()
+@common.command()
 @click.argument("stores", nargs=-1, required=True)
 @click.option("--into", metavar="FILE", help="Also write the merged store.")
 @common.options(_out, common.as_json)
@@ -95,7 +95,7 @@ def merge(stores: tuple[str, ...], into: str | None, out: str, as_json: bool) ->
     return common.report(verify.search.merge(stores, into, out=out), as_json)
 
 
-@click.command()
+@common.command()
 @click.argument("campaign", required=False)
 @click.option(
     "--family",
@@ -129,7 +129,7 @@ def prove(campaign: str | None, as_json: bool, **given: Any) -> int:
     return code
 
 
-@click.command()
+@common.command()
 @click.argument("ids", nargs=-1)
 @click.option("--write", metavar="DIR", help="Write the certificates into this folder.")
 @common.as_json

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from verify.formats.cells import Row, numeric
@@ -10,7 +11,8 @@ from verify.formats.options import Options
 from verify.runtime.errors import InputError, quote
 
 _LABEL = re.compile(
-    r"((buyer|bidder|agent|name|item|good|id|index|row|player|person|student|customer|worker|no|nr|#)s?[\W_]*)+"
+    r"((buyer|bidder|agent|name|item|good|id|index|row|player|person|student|customer|worker|no|nr|#"
+    r"|participant|subject|respondent|user|consumer|applicant|employee|client|candidate)s?[\W_]*)+"
     r"|unnamed.*|.*\\.*",
     re.IGNORECASE,
 )
@@ -100,6 +102,15 @@ def _is_header(first: Row, rest: list[Row]) -> bool:
     return False
 
 
+def _may_be_ids(header: Row, labels: list[str]) -> bool:
+    """Whether the first column has distinct whole numbers under an odd heading, and counts or stands out."""
+    first, *others = (re.sub(r"[\d\W_]+|\b.\b", "", cell) for cell in header.cells)
+    if first in others or len(set(labels)) < len(labels) or not all(re.fullmatch(r"\d{1,18}", n) for n in labels):
+        return False
+    consecutive = all(int(after) == int(before) + 1 for before, after in pairwise(labels))
+    return (consecutive and len(labels) > 2) or (len(set(others)) == 1 < len(others) and len(labels) > 1)
+
+
 def _is_named(header: Row | None, body: list[Row]) -> bool:
     labels = [row.cells[0] for row in body]
     text = [label for label in labels if label and not numeric(label)]
@@ -111,12 +122,10 @@ def _is_named(header: Row | None, body: list[Row]) -> bool:
             f"line {row.line}, column 1: {quote(text[0])} is not a number, but others in that column are; "
             "correct it, or give --names if they are all names"
         )
-    if not text and header is not None and len(labels) > 2 and _counts_up(labels):
-        stems = [re.sub(r"[\d\W_]+|\b.\b", "", cell) for cell in header.cells]
-        if stems[0] not in stems[1:]:
-            raise InputError(
-                f"the column {quote(header.cells[0])} may be values or row numbers; give --names or --no-names"
-            )
+    if not text and header is not None and _may_be_ids(header, labels):
+        raise InputError(
+            f"the column {quote(header.cells[0])} may be values or row numbers; give --names or --no-names"
+        )
     return bool(text)
 
 

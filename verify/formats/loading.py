@@ -24,6 +24,8 @@ def _json(document: Any, options: Options) -> tuple[Market, list[str]]:
     options.refuse_layout("JSON")
     keys = {loosely(key) for key in document} if isinstance(document, dict) else set()
     sniffing = options.format in (None, "json")
+    if keys >= {"market", "optimum", "claims"}:
+        raise InputError("it is a certificate, not a market; check it with verify check")
     if options.format == "fairpyx" or (sniffing and "valuations" in keys and not keys & {"buyers"}):
         options.refuse_type("a fairpyx instance")
         return shorthands.read_fairpyx(document)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from verify.formats import jsontext
@@ -14,7 +15,7 @@ from verify.runtime.files import read_bytes
 
 
 def _is_file(given: str) -> bool:
-    return bool(given) and (given == "-" or "=" not in given or os.path.isfile(given))
+    return bool(given) and (given == "-" or not {"=", ","} & set(given) or os.path.exists(given))
 
 
 def _document(path: str) -> Any:
@@ -42,11 +43,13 @@ def read_prices(given: str | None, market: Market) -> Any:
         return [(_bundle(name, market.items), price) for name, price in _pairs(document, "prices", "a=1,b+c=7/2")]
     if not isinstance(document, dict):
         return document
-    if isinstance(schemes := document.get("schemes"), dict) and isinstance(schemes.get("static-item"), dict):
-        document = schemes["static-item"]
-    for key in ("prices", "offers"):
-        if isinstance(document.get(key), list | dict):
-            return document[key]
+    schemes = document.get("schemes")
+    holders = [schemes.get("static-item"), schemes.get("static-bundle")] if isinstance(schemes, dict) else [document]
+    for holder, key in product(holders, ("prices", "offers")):
+        if isinstance(holder, dict) and isinstance(holder.get(key), list | dict):
+            return holder[key]
+    if isinstance(schemes, dict):
+        raise InputError("prices: this solution holds no static prices; solve for static-item or static-bundle")
     return [(_bundle(name, market.items), price) for name, price in document.items()]
 
 

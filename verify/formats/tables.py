@@ -48,6 +48,21 @@ def _labels(labels: list[tuple[str, str]], settles: str | None) -> list[str]:
     return [label for _, label in labels]
 
 
+def _refuse_bundles(labels: list[tuple[str, str]], settles: str) -> None:
+    """Beside the items a and b, a heading such as a+b, {a, b} or ab is meant as their bundle."""
+    names = {label for _, label in labels}
+    spreadsheet = {"z", "Z"} & names  # its columns go on with AA, AB
+    for place, label in labels:
+        marks = "[,+&{}]" if label.startswith("{") else "[+&]"
+        parts = list(label) if label.isalpha() and not spreadsheet else re.split(marks, label)
+        members = {part.strip() for part in parts} - {""}
+        if len(members) > 1 and all(member in names or f"{{{member}}}" in names for member in members):
+            raise InputError(
+                f"{place}: {quote(label)} looks like a bundle, but a value table has single items; "
+                f"write one bid a row under bidder,bid,items, or give {settles} if it is an item"
+            )
+
+
 def _values(table: layout.Layout, options: Options, separator: str | None) -> tuple[Market, list[str]]:
     header, body, names, notes = table
     columns = [k for k in layout.data_columns(header, body, notes) if k != names]
@@ -60,6 +75,8 @@ def _values(table: layout.Layout, options: Options, separator: str | None) -> tu
     down = [] if names is None else [(f"line {row.line}, column {names + 1}", row.cells[names]) for row in body]
     items = _labels(across, None if options.header else "--header")
     buyers = _labels(down, None if options.names else "--names")
+    if not (options.names if options.transpose else options.header):
+        _refuse_bundles(*((down, "--names") if options.transpose else (across, "--header")))
     if options.transpose:
         matrix, buyers, items = list(map(list, zip(*matrix))), items, buyers
     items = items or item_names(len(matrix[0]))

@@ -39,8 +39,14 @@ def _row(values: Weights, index: Index, scale: int) -> list[int]:
     return row
 
 
+def _held(items: Iterable[str]) -> set[str]:
+    if isinstance(items, str) and len(items) > 1:
+        raise InputError(f"expected a list of items, such as [{quote(items)}], not a string")
+    return set(items)
+
+
 def _sum(values: Weights, items: Iterable[str]) -> Fraction:
-    return sum((values.get(item, ZERO) for item in set(items)), ZERO)
+    return sum((values.get(item, ZERO) for item in _held(items)), ZERO)
 
 
 def _as_json(thing: Any) -> Any:
@@ -95,7 +101,7 @@ class ByItem(Valuation):
         return len(self.values)
 
     def value(self, items: Iterable[str]) -> Fraction:
-        return sum(sorted((self.values.get(item, ZERO) for item in set(items)), reverse=True)[: self.demand], ZERO)
+        return sum(sorted((self.values.get(item, ZERO) for item in _held(items)), reverse=True)[: self.demand], ZERO)
 
     def form(self, index: Index, scale: int) -> Form:
         return TopK(self.demand, _row(self.values, index, scale))
@@ -186,7 +192,7 @@ class Coverage(Valuation):
         return item, listed
 
     def value(self, items: Iterable[str]) -> Fraction:
-        held = set(items)
+        held = _held(items)
         return _sum(self.weights, chain.from_iterable(covered for item, covered in self.covers if item in held))
 
     def form(self, index: Index, scale: int) -> Form:
@@ -221,7 +227,7 @@ class XOS(Valuation):
         self._set("clauses", fields.weights_list, clauses, "clause")
 
     def value(self, items: Iterable[str]) -> Fraction:
-        held = set(items)
+        held = _held(items)
         return max((_sum(clause, held) for clause in self.clauses), default=ZERO)
 
     def form(self, index: Index, scale: int) -> Form:
@@ -260,7 +266,7 @@ class Bundles(Valuation):
         return items, worth
 
     def value(self, items: Iterable[str]) -> Fraction:
-        held = set(items)
+        held = _held(items)
         return max((worth for wanted, worth in self.bundles if held.issuperset(wanted)), default=ZERO)
 
     def form(self, index: Index, scale: int) -> Form:
@@ -303,7 +309,7 @@ class Symmetric(Valuation):
         return (ZERO, *self.by_count[:size])[-1]
 
     def value(self, items: Iterable[str]) -> Fraction:
-        return self._of_size(len(set(items)))
+        return self._of_size(len(_held(items)))
 
     def form(self, index: Index, scale: int) -> Form:
         by_size = [_scaled(self._of_size(size), scale) for size in range(len(index) + 1)]
@@ -328,7 +334,7 @@ class Assignment(Valuation):
 
     def value(self, items: Iterable[str]) -> Fraction:
         scale = common_denominator(self.numbers())
-        rows = [[_scaled(slot.get(item, ZERO), scale) for slot in self.slots] for item in set(items)]
+        rows = [[_scaled(slot.get(item, ZERO), scale) for slot in self.slots] for item in _held(items)]
         return Fraction(sum(rows[i][j] for i, j in best_matching(rows)), scale)
 
     def form(self, index: Index, scale: int) -> Form:
@@ -364,7 +370,7 @@ class MatroidRank(Valuation):
         return Weights(dict.fromkeys(chain(*self.bases), Fraction(1))) if self.values is None else self.values
 
     def value(self, items: Iterable[str]) -> Fraction:
-        held, weights = set(items), self._weights()
+        held, weights = _held(items), self._weights()
         return max(_sum(weights, held.intersection(base)) for base in self.bases)
 
     def form(self, index: Index, scale: int) -> Form:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import inspect
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -28,6 +29,8 @@ Plugin = str | Callable[..., Any]
 
 def grid(given: object) -> tuple[Fraction, ...]:
     """Numbers as a list or as "0,1,2", in increasing order."""
+    if isinstance(given, str) and re.search(r"\d\s*(\.\.|-|:)\s*\d", given):
+        raise InputError(f"expected a list such as 0,1,2, found {quote(given)}")
     listed = given.split(",") if isinstance(given, str) else sequence(given) if isinstance(given, Iterable) else [given]
     values = tuple(sorted(set(map(numbers.exact, listed))))
     if not 1 <= len(values) <= MAX_GRID:

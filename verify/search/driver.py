@@ -246,7 +246,8 @@ def merge(stores: Sequence[StrPath], into: StrPath | None = None, *, out: StrPat
     missing = [shard for shard in range(count) if shard not in done]
     if missing and not satisfied(campaign, total):  # jobs that stop at a counterexample rightly leave shards undone
         raise InputError(
-            f"{len(missing):,} of {count:,} shards are in no store, shard {missing[0]} first; finish those jobs"
+            f"{len(missing):,} of {count:,} shards are in no store, shard {missing[0]} first; finish the job that "
+            f"does it, which is --shard r/m where r and {missing[0]} are equal modulo m"
         )
     if into is not None:
         Store(into, identity).save(done)

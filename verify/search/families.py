@@ -246,6 +246,8 @@ class Lineup:
             if callable(campaign.family) or ":" in name:
                 function = campaign.family if callable(campaign.family) else load_function(name)
                 known[name] = _users_family(name, function, self.values)
+            elif name == "additive":
+                raise InputError("for additive buyers, use the family k-demand with k equal to the number of items")
             elif name not in known:
                 raise unknown("family", name, known)
         if len(names) > campaign.buyers:
