@@ -48,7 +48,7 @@ def attack(
     instead of all; the same happens, with one run, if the game turns out to be too large.
     """
     if (prices is None) == (pricer is None):
-        raise InputError("give either prices or a pricer to attack")
+        raise InputError("give either --prices, such as a=1,b=7/2, or --pricer, such as matching")
     if ties not in TIES:
         raise unknown("tie rule", ties, TIES)
     if prices is not None and (as_printed or partition is not None):

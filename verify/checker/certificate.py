@@ -40,7 +40,7 @@ def check(document: Any) -> Established:
     """What a parsed certificate proves. Raises Invalid, naming the failing step, or Unreadable."""
     if "buyers" in table(document) and "claims" not in document:
         raise Unreadable("it is a market file, not a certificate")
-    version = table(document).get("format")
+    version = document.get("format")
     need(type(version) is int and version == FORMAT, f"unknown format; this checker reads format {FORMAT}")
     keys = "format", "market", "optimum", "claims", "strategies", "bounds"
     _, market_file, stated, claims, strategies, bounds = record(document, *keys)

@@ -70,8 +70,6 @@ def attack(
     """The worst order and tie-breaks against given prices or a pricer."""
     from verify.formats.offers import read_partition, read_prices
 
-    if (prices is None) == (given["pricer"] is None):
-        raise click.UsageError("give either --prices, such as a=1,b=7/2, or --pricer, such as matching")
     offers, parts = read_prices(prices, market), read_partition(partition, market)
     with common.progress() as progress:
         result = verify.attack(market, offers, partition=parts, ties=ties or "any", progress=progress, **given)

@@ -73,10 +73,11 @@ def _values(table: layout.Layout, options: Options, separator: str | None) -> tu
     matrix = [_numbers(row, columns, read) for row in body]
     across = [(f"line {header.line}, column {k + 1}", header.cells[k]) for k in columns] if header else []
     down = [] if names is None else [(f"line {row.line}, column {names + 1}", row.cells[names]) for row in body]
-    items = _labels(across, None if options.header else "--header")
-    buyers = _labels(down, None if options.names else "--names")
-    if not (options.names if options.transpose else options.header):
-        _refuse_bundles(*((down, "--names") if options.transpose else (across, "--header")))
+    settles_across, settles_down = None if options.header else "--header", None if options.names else "--names"
+    items, buyers = _labels(across, settles_across), _labels(down, settles_down)
+    item_labels, settles = (down, settles_down) if options.transpose else (across, settles_across)
+    if settles:
+        _refuse_bundles(item_labels, settles)
     if options.transpose:
         matrix, buyers, items = list(map(list, zip(*matrix))), items, buyers
     items = items or item_names(len(matrix[0]))
