@@ -1,46 +1,22 @@
 """Certificates: honest ones are accepted, and every attempt at a false one is rejected."""
 
-import ast
-import copy
 import json
-import os
 import random
-import signal
-import subprocess
-import sys
-import time
 from fractions import Fraction
 from functools import cache
-from itertools import combinations
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 
 import verify
+from tests.certificates import DYNAMIC, ONE, STATIC, bare, certify, stored
 from tests.markets import cases, item_dependent, markets
 from verify import checker
-from verify.checker import command, refutation
+from verify.checker import refutation
 from verify.checker.market import Market as CheckedMarket
 from verify.market.sets import pick
 from verify.proof.theory import Differences, Linear
 from verify.solver.static import Atom
-
-ROOT = Path(__file__).parent.parent
-
-
-def certify(market, *schemes):
-    result = verify.solve(market, schemes or None, certificate=True, timeout=None)
-    return json.loads(result.to_certificate())
-
-
-@cache
-def _stored(name, scheme):
-    return certify(verify.example(name), scheme)
-
-
-def stored(name, scheme):
-    return copy.deepcopy(_stored(name, scheme))
 
 
 @pytest.mark.parametrize("case", cases("named") + cases("random") + cases("ladder")[:8])
@@ -121,7 +97,6 @@ def only_step(c, step):
     steps(c)[:] = [step]
 
 
-STATIC, DYNAMIC = ("three-cycle", "static-item"), ("three-cycle", "dynamic-item")
 RUNS = "coverage", "static-item"
 BUNDLES, COVERAGE = ("coverage", "static-bundle"), ("coverage", "dynamic-bundle")
 FORGERIES = {
@@ -280,113 +255,6 @@ def test_whatever_survives_mutation_is_true():
 solved = cache(verify.solve)
 
 
-@pytest.mark.parametrize(
-    ("contents", "code"),
-    [
-        ("", 2),
-        ('{"format": 1, "market": {"it', 2),
-        ("[" * 100_000, 2),
-        (b"\xff\xfe", 2),
-        ('{"format": ' + "1" * 5000 + "}", 2),
-        ("{}", 10),
-        ("[]", 10),
-        ('{"format": 1, "format": 1}', 10),
-        ('{"format": NaN}', 10),
-        ('{"format": 1e999999999}', 10),
-    ],
-    ids=range(10),
-)
-def test_broken_files_never_pass(cli, write, contents, code):
-    done = cli("check", write(contents))
-    assert done.code == code
-    assert "market.json" in done.out + done.err
-
-
-def test_oversized_certificates_are_refused(cli, write):
-    certificate = stored(*STATIC)
-    certificate["market"]["items"] += [f"g{j}" for j in range(40)]
-    done = cli("check", write(certificate))
-    assert (done.code, "limit of 24" in done.err) == (2, True)
-
-
-def bare(buyers, items="a", optimum=1, **parts):
-    market = {"items": list(items), "buyers": [{"name": str(i), **buyer} for i, buyer in enumerate(buyers)]}
-    claims = [{"scheme": "static-item", "lower": 0, "upper": optimum}]
-    return {"format": 1, "market": market, "optimum": optimum, "claims": claims, "strategies": [], "bounds": []} | parts
-
-
-def static_bound(items, atoms, steps):
-    partition = {"blocks": [1 << j for j in range(items)], "proof": {"atoms": atoms, "steps": steps}}
-    return [{"scheme": "static-item", "bound": 0, "partitions": [partition]}]
-
-
-ONE = [{"values": {"a": 1}}]
-LONG = [f"1/{10**1500 + i}" for i in range(3)]
-LETTERS = "abcdefghijklmno"
-
-
-@pytest.mark.parametrize(
-    "certificate",
-    [
-        bare([{"type": "additive", "values": dict(zip("abc", LONG))}], "abc"),
-        bare([{"type": "coverage", "weights": dict(zip("xyz", LONG)), "covers": {"a": list("xyz")}}]),
-        bare([{"type": "symmetric", "by_count": [worth]} for worth in LONG], "abc"),
-        bare([{"type": "budget-additive", "budget": worth, "values": {"a": 1}} for worth in LONG]),
-        bare([{"type": "bundles", "bundles": [{"items": ["a"], "value": worth} for worth in LONG]}]),
-        bare(ONE, "abc", strategies=[{"scheme": "static-item", "offers": [[1, LONG[0]], [2, LONG[1]]]}]),
-        bare(ONE, bounds=static_bound(1, [[1, 0, 0]], [{"rule": "farkas", "terms": [[1, m] for m in LONG]}])),
-        bare(ONE, bounds=static_bound(1, [[1, 0, g] for g in LONG], [{"rule": "farkas", "terms": [[1, 1], [2, 1]]}])),
-    ],
-)
-def test_fractions_whose_sum_grows_without_end_are_refused(certificate):
-    with pytest.raises(checker.Unreadable, match="common denominator"):
-        checker.check(certificate)
-
-
-def many_escapes():
-    floors = [[i, 1 << i, [0] * 200_000 * (i == 6)] for i in range(7)]
-    bounds = static_bound(12, [], [{"rule": "floors", "floors": floors}])
-    return bare([{"values": dict.fromkeys(LETTERS[:12], 1)}] * 7, LETTERS[:12], 7, bounds=bounds)
-
-
-def many_claims():
-    certificate = bare(ONE, strategies=[{"scheme": "static-item", "offers": []}] * 20_000)
-    return certificate | {"claims": certificate["claims"] * 20_000 + [{}]}
-
-
-def many_bases():
-    return bare([{"type": "matroid-rank", "bases": [list(base) for base in combinations(LETTERS, 8)]}], LETTERS, 0)
-
-
-def gaps_with_one_hash():
-    return bare(ONE, bounds=static_bound(1, [[0, 0, i * sys.hash_info.modulus] for i in range(40_000)], []))
-
-
-@pytest.mark.parametrize(
-    ("build", "complaint"),
-    [
-        (many_escapes, "not doomed"),
-        (many_claims, "claim 20001"),
-        (many_bases, "it is 8"),
-        (gaps_with_one_hash, "not the empty clause"),
-    ],
-)
-def test_long_lists_do_not_take_quadratic_time(build, complaint):
-    certificate, start = build(), time.process_time()
-    with pytest.raises(checker.Invalid, match=complaint):
-        checker.check(certificate)
-    assert time.process_time() - start < 5
-
-
-def test_bases_that_form_no_matroid_are_rejected():
-    with pytest.raises(checker.Invalid, match="no matroid"):
-        checker.check(bare([{"type": "matroid-rank", "bases": [["a", "b"], ["c", "d"]]}], "abcd", 2))
-
-
-def test_empty_clauses_count_as_work():
-    assert CheckedMarket(bare([{"type": "xos", "clauses": [{}] * 100}], "abc")["market"]).work >= 300
-
-
 @pytest.mark.parametrize("opening", [[], [[3, 1, []]]])
 def test_the_sale_ends_in_a_state_without_offers(opening):
     states = [*opening, [1, 1, [[1, "1/2"]]], [2, 1, [[1, "1/2"]]]]
@@ -395,59 +263,11 @@ def test_the_sale_ends_in_a_state_without_offers(opening):
         checker.check(bare(ONE * 2, claims=claims, strategies=[{"scheme": "dynamic-item", "states": states}]))
 
 
-def test_running_out_of_memory_is_no_verdict(write, monkeypatch, capsys):
-    def exhaust(_):
-        raise MemoryError
-
-    monkeypatch.setattr(command, "check", exhaust)
-    assert command.main([str(write(bare(ONE)))]) == 2
-    assert "out of memory" in capsys.readouterr().err
-
-
-def test_running_out_of_memory_while_reporting_it_is_no_verdict():
-    script = "import verify.checker.command as c; c.main = lambda _: bytes(1 << 62); import verify.checker.__main__"
-    done = subprocess.run([sys.executable, "-S", "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (2, "error: not checked: out of memory\n")
-
-
-@pytest.mark.skipif(not hasattr(signal, "SIGPIPE"), reason="needs SIGPIPE")
-def test_a_closed_pipe_gives_no_traceback():
-    reader, writer = os.pipe()
-    os.close(reader)
-    with open(writer, "wb") as closed:
-        arguments = [sys.executable, "-S", "-m", "verify.checker", "certificates/paper"]
-        done = subprocess.run(arguments, cwd=ROOT, stdout=closed, stderr=subprocess.PIPE)
-    assert (done.returncode, done.stderr) == (-signal.SIGPIPE, b"")
-
-
-def test_folders(cli, write, tmp_path):
-    assert cli("check", tmp_path).code == 2
-    write(stored(*STATIC), "good.json")
-    assert cli("check", tmp_path, "--json").json["verdict"] == "holds"
-    write({"format": 1}, "bad.json")
-    assert cli("check", tmp_path).code == 10
-
-
-def test_the_committed_certificates_pass_with_the_standard_library_alone():
-    done = subprocess.run(
-        [sys.executable, "-S", "-O", "-m", "verify.checker", "certificates"], cwd=ROOT, capture_output=True, text=True
-    )
-    assert done.returncode == 0
-    assert "the best dynamic-bundle prices guarantee exactly 15/2" in done.stdout
-
-
-def test_the_checker_shares_no_code_and_has_no_assert():
-    nodes = [
-        node for file in (ROOT / "verify" / "checker").glob("*.py") for node in ast.walk(ast.parse(file.read_text()))
-    ]
-    imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    imported |= {
-        "." * node.level + (node.module or "") for node in nodes if isinstance(node, ast.ImportFrom) and node.level != 1
-    }
-    assert {name.split(".")[0] for name in imported} <= sys.stdlib_module_names
-    assert not any(isinstance(node, ast.Assert) for node in nodes)
-
-
 def test_a_certificate_is_checked_from_text():
     text = verify.solve(verify.example("three-cycle"), certificate=True).to_certificate()
     assert checker.check(checker.load(text)).optimum == 3
+
+
+def test_bases_that_form_no_matroid_are_rejected():
+    with pytest.raises(checker.Invalid, match="no matroid"):
+        checker.check(bare([{"type": "matroid-rank", "bases": [["a", "b"], ["c", "d"]]}], "abcd", 2))

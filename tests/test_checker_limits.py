@@ -1,0 +1,84 @@
+"""Certificates that would cost the checker too much time or memory."""
+
+import sys
+import time
+from itertools import combinations
+
+import pytest
+
+from tests.certificates import ONE, STATIC, bare, stored
+from verify import checker
+from verify.checker.market import Market as CheckedMarket
+
+
+def test_oversized_certificates_are_refused(cli, write):
+    certificate = stored(*STATIC)
+    certificate["market"]["items"] += [f"g{j}" for j in range(40)]
+    done = cli("check", write(certificate))
+    assert (done.code, "limit of 24" in done.err) == (2, True)
+
+
+def static_bound(items, atoms, steps):
+    partition = {"blocks": [1 << j for j in range(items)], "proof": {"atoms": atoms, "steps": steps}}
+    return [{"scheme": "static-item", "bound": 0, "partitions": [partition]}]
+
+
+LONG = [f"1/{10**1500 + i}" for i in range(3)]
+LETTERS = "abcdefghijklmno"
+
+
+@pytest.mark.parametrize(
+    "certificate",
+    [
+        bare([{"type": "additive", "values": dict(zip("abc", LONG))}], "abc"),
+        bare([{"type": "coverage", "weights": dict(zip("xyz", LONG)), "covers": {"a": list("xyz")}}]),
+        bare([{"type": "symmetric", "by_count": [worth]} for worth in LONG], "abc"),
+        bare([{"type": "budget-additive", "budget": worth, "values": {"a": 1}} for worth in LONG]),
+        bare([{"type": "bundles", "bundles": [{"items": ["a"], "value": worth} for worth in LONG]}]),
+        bare(ONE, "abc", strategies=[{"scheme": "static-item", "offers": [[1, LONG[0]], [2, LONG[1]]]}]),
+        bare(ONE, bounds=static_bound(1, [[1, 0, 0]], [{"rule": "farkas", "terms": [[1, m] for m in LONG]}])),
+        bare(ONE, bounds=static_bound(1, [[1, 0, g] for g in LONG], [{"rule": "farkas", "terms": [[1, 1], [2, 1]]}])),
+    ],
+)
+def test_fractions_whose_sum_grows_without_end_are_refused(certificate):
+    with pytest.raises(checker.Unreadable, match="common denominator"):
+        checker.check(certificate)
+
+
+def many_escapes():
+    floors = [[i, 1 << i, [0] * 200_000 * (i == 6)] for i in range(7)]
+    bounds = static_bound(12, [], [{"rule": "floors", "floors": floors}])
+    return bare([{"values": dict.fromkeys(LETTERS[:12], 1)}] * 7, LETTERS[:12], 7, bounds=bounds)
+
+
+def many_claims():
+    certificate = bare(ONE, strategies=[{"scheme": "static-item", "offers": []}] * 20_000)
+    return certificate | {"claims": certificate["claims"] * 20_000 + [{}]}
+
+
+def many_bases():
+    return bare([{"type": "matroid-rank", "bases": [list(base) for base in combinations(LETTERS, 8)]}], LETTERS, 0)
+
+
+def gaps_with_one_hash():
+    return bare(ONE, bounds=static_bound(1, [[0, 0, i * sys.hash_info.modulus] for i in range(40_000)], []))
+
+
+@pytest.mark.parametrize(
+    ("build", "complaint"),
+    [
+        (many_escapes, "not doomed"),
+        (many_claims, "claim 20001"),
+        (many_bases, "it is 8"),
+        (gaps_with_one_hash, "not the empty clause"),
+    ],
+)
+def test_long_lists_do_not_take_quadratic_time(build, complaint):
+    certificate, start = build(), time.process_time()
+    with pytest.raises(checker.Invalid, match=complaint):
+        checker.check(certificate)
+    assert time.process_time() - start < 5
+
+
+def test_empty_clauses_count_as_work():
+    assert CheckedMarket(bare([{"type": "xos", "clauses": [{}] * 100}], "abc")["market"]).work >= 300
